@@ -1,0 +1,1 @@
+"""Thread inspection and SPC for QC labs."""

@@ -1,0 +1,1 @@
+"""Readings and limits to verdicts and groups."""

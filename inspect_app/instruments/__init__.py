@@ -1,0 +1,1 @@
+"""A gauge's frames to readings."""

@@ -1,0 +1,1 @@
+"""A file to one table of readings."""

@@ -1,0 +1,1 @@
+"""Results worded, drawn, exported and printed."""

@@ -1,0 +1,1 @@
+"""One Altair definition a chart, for pages and PDFs alike."""

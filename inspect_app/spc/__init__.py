@@ -1,0 +1,1 @@
+"""Arrays to charts, signals, capability and gauge studies."""

@@ -1,0 +1,1 @@
+"""Designation to limits, one module a standard."""
