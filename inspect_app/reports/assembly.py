@@ -1,0 +1,149 @@
+"""Stock, pick lists and the forecast for a fit, in words and tables."""
+
+from collections.abc import Sequence
+
+from inspect_app.columns import title
+from inspect_app.i18n import _, millimetres, moment, number
+from inspect_app.inspection.matching import SIMULATED_PIECES, Outcome, PickList, Piece, Prediction, Stock
+from inspect_app.reports.sheet import Sheet
+from inspect_app.threads.model import NM_PER_MM
+
+BLANK = "—"
+
+
+def group_name(name: str | None) -> str:
+    return name or _("unsorted")
+
+
+def stock_sheet(stock: Stock) -> Sheet:
+    header = [title("group"), _("Studs"), _("Holes"), _("Pairs"), _("Spare studs"), _("Spare holes")]
+    counts = [
+        [each.external, each.internal, each.pairs, each.external - each.pairs, each.internal - each.pairs]
+        for each in stock.groups
+    ]
+    rows = [
+        [group_name(each.group.name), *map(str, row), " … ".join(map(_micrometres, each.group.interference_nm))]
+        for each, row in zip(stock.groups, counts, strict=True)
+    ]
+    if len(rows) > 1:
+        rows.append([_("Total"), *(str(sum(column)) for column in zip(*counts, strict=True)), ""])
+    notes = []
+    if any(each.group.interference_nm[0] < 0 for each in stock.groups):
+        notes.append(_("A negative interference is a clearance."))
+    if stock.held_external or stock.held_internal:
+        notes.append(
+            _(
+                "Accepted but not paired: studs {studs}, holes {holes}. They were measured coated, which gives no "
+                "group, or were judged by other limits and do not fit their group now.",
+                studs=stock.held_external,
+                holes=stock.held_internal,
+            )
+        )
+    return Sheet(_("In stock"), [*header, _("Interference, µm")], rows, notes)
+
+
+def pick_list_title(picks: PickList) -> str:
+    if picks.number is None:
+        return _("Pick list (not issued)")
+    return _("Pick list No. {number}", number=picks.number)
+
+
+def pick_list_facts(picks: PickList) -> Sheet:
+    rows = [(_("Pairs"), str(len(picks.pairs))), (_("Work order"), picks.order), (_("Issued by"), picks.issued_by)]
+    rows.append((title("measured_at"), moment(picks.issued_at) if picks.issued_at else ""))
+    return Sheet("", (), [row for row in rows if row[1]])
+
+
+def pick_list_sheet(picks: PickList) -> Sheet:
+    header = [_("Pair"), title("group"), _("Stud's lot"), _("Stud"), _("d2, mm"), _("Hole's lot"), _("Hole")]
+    header += [_("D2, mm"), _("Interference, µm")]
+    rows = [
+        [
+            str(place),
+            pair.group or BLANK,
+            *_piece(pair.external),
+            *_piece(pair.internal),
+            _micrometres(pair.interference_nm, ".1f"),
+        ]
+        for place, pair in enumerate(picks.pairs, 1)
+    ]
+    nameless = any(not piece.serial for pair in picks.pairs for piece in (pair.external, pair.internal))
+    note = _("For a piece without a serial number take any of its lot and group; the interference will then differ.")
+    return Sheet(pick_list_title(picks), header, rows, (note,) if nameless else ())
+
+
+def issued_sheet(lists: Sequence[tuple[PickList, int]]) -> Sheet:
+    """From pick lists without their pairs, each with its count of them."""
+    header = [_("Pick list"), title("measured_at"), _("Fit"), _("Pairs"), _("Work order"), _("Issued by")]
+    rows = [
+        [
+            str(each.number),
+            moment(each.issued_at) if each.issued_at else "",
+            each.fit,
+            str(count),
+            each.order,
+            each.issued_by,
+        ]
+        for each, count in lists
+    ]
+    return Sheet(_("Issued pick lists"), header, rows)
+
+
+def advice(prediction: Prediction) -> str:
+    if prediction.shift == 0:
+        return _(
+            "Leave the studs' mean where it is: no shift gives more than {pairs:.1f} pairs "
+            "from 100 studs and 100 holes.",
+            pairs=100 * prediction.now.pairs,
+        )
+    return _(
+        "Move the studs' mean by {shift:+.1f} µm, to {mean:.4f} mm: 100 studs and 100 holes then give {then:.1f} "
+        "pairs instead of {now:.1f}.",
+        shift=1000 * prediction.shift,
+        mean=prediction.external.mean + prediction.shift,
+        then=100 * prediction.shifted.pairs,
+        now=100 * prediction.now.pairs,
+    )
+
+
+def process_sheet(prediction: Prediction) -> Sheet:
+    rows = [
+        [name, number(each.mean, ".4f"), number(1000 * each.sigma, ".1f"), BLANK if each.n is None else str(each.n)]
+        for name, each in ((_("Studs"), prediction.external), (_("Holes"), prediction.internal))
+    ]
+    return Sheet(_("The two processes"), [_("Process"), _("Mean, mm"), _("σ, µm"), _("Readings")], rows)
+
+
+def forecast_sheet(stock: Stock, prediction: Prediction) -> Sheet:
+    now, shifted = prediction.now, prediction.shifted
+    names = [_("Group {name}", name=each.name) if each.name else _("Within limits") for each in stock.fit.groups]
+    rows = [
+        [name, *map(_percent, shares)]
+        for name, *shares in zip(names, now.internal, now.external, shifted.external, strict=True)
+    ]
+    rows.append([_("Scrap"), *map(_percent, (now.internal_scrap, now.external_scrap, shifted.external_scrap))])
+    rows.append(_pairs_row(_("Pairs"), now, shifted))
+    rows.append(_pairs_row(_("Pairs in a simulation"), prediction.simulated_now, prediction.simulated_shifted))
+    note = _(
+        "For normal processes that make equal numbers, judged on the measured pitch diameter alone. "
+        "The simulation sorts {count} random pieces of each kind.",
+        count=SIMULATED_PIECES,
+    )
+    header = [_("Share"), _("Holes, %"), _("Studs now, %"), _("Studs after the shift, %")]
+    return Sheet(_("Forecast"), header, rows, (note,))
+
+
+def _pairs_row(name: str, now: Outcome, shifted: Outcome) -> list[str]:
+    return [name, "", _percent(now.pairs), _percent(shifted.pairs)]
+
+
+def _percent(share: float) -> str:
+    return number(100 * share, ".1f")
+
+
+def _micrometres(length_nm: int, spec: str = "g") -> str:
+    return number(length_nm / 1000, spec)
+
+
+def _piece(piece: Piece) -> list[str]:
+    return [piece.lot or BLANK, piece.serial or BLANK, millimetres(piece.pitch_diameter_nm / NM_PER_MM)]
