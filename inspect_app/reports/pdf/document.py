@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,12 +12,21 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from inspect_app.errors import InspectError
 from inspect_app.i18n import _, language
 from inspect_app.reports.pdf.tables import printable, table
 from inspect_app.reports.sheet import Sheet
 
 TEMPLATES = Path(__file__).parent
 CHART_WIDTH_PX = 660
+# typst keeps its last ten documents in memory, some 100 MB for each thousand rows, so it gets a process of its own.
+# Tags for screen readers would multiply the size of a long lot's record.
+TYPESET = """
+import os, sys, typst
+folder, template = sys.argv[1:]
+pdf = typst.compile(os.path.join(folder, template), root=folder, ignore_system_fonts=True, pdf_tags=False)
+sys.stdout.buffer.write(pdf)
+"""
 
 
 @dataclass(frozen=True)
@@ -98,15 +109,14 @@ def _give_width(spec: dict[str, Any]) -> None:
 
 
 def _compile(template: str, data: Mapping[str, object], files: Mapping[str, bytes]) -> bytes:
-    import typst
-
     with tempfile.TemporaryDirectory(prefix="inspect-app-") as name:
         folder = Path(name)
         shutil.copyfile(TEMPLATES / template, folder / template)
         (folder / "data.json").write_text(json.dumps({**data, "language": language()}), encoding="ascii")
         for file, content in files.items():
             (folder / file).write_bytes(content)
-        # Tags for screen readers would multiply the size of a long lot's record.
-        pdf = typst.compile(str(folder / template), root=name, ignore_system_fonts=True, pdf_tags=False)
-    assert isinstance(pdf, bytes)
-    return pdf
+        done = subprocess.run([sys.executable, "-P", "-c", TYPESET, name, template], capture_output=True, check=False)
+    if done.returncode:
+        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2] or done.returncode
+        raise InspectError(_("The PDF could not be made ({cause}). If it is very long, select less.", cause=cause))
+    return done.stdout

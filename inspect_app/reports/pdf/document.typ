@@ -35,7 +35,7 @@
       align: (x, y) => horizon + if it.numeric.at(x) { right } else { left },
       inset: (x: 4pt, y: 3.5pt),
       stroke: rule,
-      fill: (x, y) => if (if header.len() > 0 { y } else { x }) == 0 { luma(240) },
+      fill: (x, y) => if (if header.len() > 0 { y == 0 } else { x == 0 and it.widths.len() == 2 }) { luma(240) },
       ..header,
       ..it.cells,
     )
@@ -60,11 +60,13 @@
 #block(below: 9pt, text(size: 17pt, weight: "bold", data.title))
 #block(below: 12pt, text(size: 12pt, data.subject))
 
-#for it in data.blocks {
+#for (place, it) in data.blocks.enumerate() {
+  // Signatures never stand on a page by themselves if the last block can go with them.
+  let sticky = place + 1 == data.blocks.len() and data.signatures.len() > 0
   if it.kind == "table" {
-    block(breakable: it.breakable, above: 14pt, width: 100%, sheet(it))
+    block(breakable: it.breakable, sticky: sticky, above: 14pt, width: 100%, sheet(it))
   } else if it.kind == "figure" {
-    block(breakable: false, above: 14pt, {
+    block(breakable: false, sticky: sticky, above: 14pt, {
       if it.title != "" { heading(it.title) }
       image(it.file, width: 100%)
     })
