@@ -1,1 +1,1 @@
-"""A gauge's frames to readings."""
+"""Live gauges: bytes from a port become frames, frames become values, and values become a piece's readings."""
