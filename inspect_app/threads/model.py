@@ -1,7 +1,8 @@
 """What a designation means. Lengths are whole nanometres; the properties without ``_nm`` give millimetres."""
 
+import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from inspect_app.i18n import Message
 from inspect_app.notes import Note
@@ -60,6 +61,12 @@ class Diameter:
     def max(self) -> float | None:
         return to_mm(self.max_nm)
 
+    @property
+    def limits_nm(self) -> tuple[int, int]:
+        """Both limits, of a diameter that has both, as every pitch diameter does."""
+        assert self.min_nm is not None and self.max_nm is not None, f"{self.symbol} has one limit only"
+        return self.min_nm, self.max_nm
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -72,6 +79,20 @@ class Profile:
     right_flank_deg: int
     contact_height_nm: int
     """Height over which the straight flanks of the two sides touch."""
+
+    @property
+    def starts(self) -> int:
+        return self.lead_nm // self.pitch_nm
+
+    @property
+    def best_wire_nm(self) -> int:
+        """The wire or ball, to 0.001 mm, whose two points of contact straddle the pitch line evenly.
+
+        A flank angle error then moves the reading least. For equal flanks this is P / (2 cos α).
+        """
+        left, right = math.radians(self.left_flank_deg), math.radians(self.right_flank_deg)
+        spread = (math.tan(left) + math.tan(right)) * (math.cos(left) + math.cos(right))
+        return round(2 * self.pitch_nm * math.tan((left + right) / 2) / spread / 1000) * 1000
 
 
 @dataclass(frozen=True)
@@ -99,6 +120,40 @@ class ThreadSide:
     warnings: tuple[Note, ...] = ()
     """Cautions about the designation itself; those about one figure are in that diameter's `notes`."""
 
+    @property
+    def diameters(self) -> tuple[Diameter, Diameter, Diameter]:
+        return self.major_diameter, self.pitch_diameter, self.minor_diameter
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """Its warnings and the notes of its diameters, each once."""
+        return tuple(dict.fromkeys([*self.warnings, *(note for each in self.diameters for note in each.notes)]))
+
+
+@dataclass(frozen=True)
+class Element:
+    """One dimension of the profile."""
+
+    symbol: str
+    name: Message
+    value_nm: int
+    source: Message
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True)
+class Engagement:
+    """A range of lengths of engagement: a group (S, N, L), or the range for a material of the part with the hole."""
+
+    code: str
+    name: Message
+    min_nm: int | None
+    max_nm: int | None
+    source: Message
+    fits: tuple[str, ...] = ()
+    """For a material, the fits that suit it (ГОСТ 4608-81, table 7)."""
+    notes: tuple[Note, ...] = ()
+
 
 @dataclass(frozen=True)
 class Thread:
@@ -109,7 +164,23 @@ class Thread:
     profile: Profile
     external: ThreadSide | None
     internal: ThreadSide | None
+    elements: tuple[Element, ...] = ()
+    engagement: tuple[Engagement, ...] = ()
+    stated_length_nm: int | None = None
+    """The length of engagement, where the designation gives one."""
+    remarks: tuple[Message, ...] = ()
+    """Facts worth showing that call for no caution, such as the accuracy class."""
 
     @property
     def sides(self) -> tuple[ThreadSide, ...]:
         return tuple(side for side in (self.external, self.internal) if side is not None)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return tuple(dict.fromkeys(note for side in self.sides for note in side.notes))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``limits --json`` prints: lengths in mm, and None for what does not apply."""
+        from inspect_app.threads.document import thread_document
+
+        return thread_document(self)
