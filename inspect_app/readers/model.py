@@ -6,6 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
+from inspect_app.errors import InputError
 from inspect_app.i18n import _
 from inspect_app.notes import Note
 from inspect_app.threads.model import Side
@@ -76,3 +77,15 @@ class Readings:
     """What the case of a `d2` or `D2` header suggests."""
     bad_rows: list[BadRow] = field(default_factory=list)
     notices: list[Note] = field(default_factory=list)
+    file_headers: list[str] = field(default_factory=list)
+    """Every header of a table, known or not, for offering a mapping."""
+    sheets: list[str] = field(default_factory=list)
+    """A workbook's sheets that hold anything, the one that was read first."""
+
+
+class AmbiguousError(InputError):
+    """The file can be read in more than one way. `option` names the field of `ReadOptions` that settles it."""
+
+    def __init__(self, text: str, option: str = "") -> None:
+        super().__init__(text)
+        self.option = option

@@ -1,0 +1,239 @@
+"""What a header names, in English or Russian: the column, its unit, and whether it holds deviations."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+
+from inspect_app import columns, i18n
+from inspect_app.errors import InputError
+from inspect_app.i18n import _
+from inspect_app.readers.cells import UNIT_NAMES, factor, fold
+
+IGNORE = "ignore"
+"""As the target of a mapping: keep the column as text, whatever its header says."""
+
+DIAMETERS = ("pitch_diameter", "pitch_diameter_start", "pitch_diameter_end", "major_diameter", "minor_diameter")
+READING_UNITS = columns.UNITS | dict.fromkeys(columns.ANGLES, "°")
+
+_PIECE_NAMES = {
+    "thread": "designation, thread designation, thread size, thread spec, обозначение резьбы, обозначение",
+    "side": "thread side, сторона, вид, сторона резьбы",
+    "serial": "serial no, serial nr, serial num, s/n, sn, piece id, piece no, piece number, заводской номер, "
+    "заводской №, зав номер, серийный номер, серийный №, сер №, серийник",
+    "lot": "batch, lot no, lot number, lot id, batch no, batch number, batch id, номер партии, № партии, партия №",
+    "subgroup": "subgroup no, subgroup number, выборка, номер выборки, № выборки, номер подгруппы, № подгруппы",
+    "operator": "inspector, measured by, inspected by, оператор, контролер отк, исполнитель, измерил",
+    "instrument": "gauge, gage, gauge id, gage id, средство измерения, средство измерений, си, измерительный прибор",
+    "machine": "machine no, machine id, оборудование, номер станка, № станка, станок №",
+    "measured_at": "datetime, date time, timestamp, time stamp, дата время, дата и время измерения, "
+    "дата и время контроля",
+    "date": "measurement date, inspection date, measured on, дата, дата измерения, дата контроля, дата замера",
+    "time": "measurement time, inspection time, время, время измерения, время контроля, время замера",
+    "pitch_diameter": "d2, д2, pd, pitch dia, pitch diam, effective diameter, simple pitch diameter, ср диаметр, "
+    "средн диаметр, сред диаметр, диаметр средний, dср, собственно средний диаметр",
+    "pitch_error": "pitch deviation, pitch dev, pitch err, δp, dp, delta p, погрешность шага, ошибка шага, откл шага, "
+    "накопленная погрешность шага, накопленное отклонение шага",
+    "major_diameter": "d, major dia, major diam, outside diameter, outer diameter, нар диаметр, диаметр наружный",
+    "minor_diameter": "d1, minor dia, minor diam, внутр диаметр, вн диаметр, диаметр внутренний",
+    "pitch_diameter_start": "d2 start, d2 в начале, d2 начало, средний диаметр начало",
+    "pitch_diameter_end": "d2 end, d2 в конце, d2 конец, средний диаметр конец",
+    "over_wires": "measurement over wires, size over wires, mow, over balls, between balls, по проволочкам, "
+    "размер по роликам, размер по шарикам, размер м",
+    "wire_diameter": "wire, wire dia, wire size, ball diameter, диаметр проволочек, проволочка, диаметр шарика",
+    "coated": "coating, plated, с покрытием",
+    "uncertainty": "expanded uncertainty, measurement uncertainty, расширенная неопределенность, "
+    "неопределенность измерения, неопределенность измерений",
+    "decision_rule": "правило решения",
+}
+for _side, _of, _short, _plain in (("left", "левой", "лев", "левый"), ("right", "правой", "прав", "правый")):
+    _PIECE_NAMES[f"flank_{_side}_angle"] = (
+        f"{_side} flank, flank {_side}, {_side} angle, {_side} half angle, flank angle {_side}, half angle {_side}, "
+        f"угол наклона {_of} стороны, угол {_of} боковой стороны, {_plain} угол, угол {_plain}, угол {_short}, "
+        f"половина угла {_short}, α/2 {_side}, α/2 {_short}"
+    )
+    _PIECE_NAMES[f"flank_{_side}_error"] = f"flank error {_side}, отклонение {_of} стороны, откл угла {_of} стороны"
+
+# A long table has a row for each characteristic; a gauge study has a part, an appraiser, a trial and a value.
+_OTHER_NAMES = {
+    "characteristic": "characteristic name, name, dimension, dim, parameter, характеристика, параметр, наименование, "
+    "наименование параметра, контролируемый параметр, название, имя",
+    "feature": "feature name, element, элемент",
+    "axis": "ax, ось",
+    "value": "actual, act, actual value, measured, meas, measured value, measurement, reading, значение, факт, "
+    "фактическое, фактическое значение, фактический размер, измеренное, измеренное значение, измерено, измерение, "
+    "действительное значение, действительный размер, показание, результат измерения, замер",
+    "nominal": "nom, nominal value, target, номинал, номинальное, номинальное значение, номинальный размер",
+    "deviation": "dev, отклонение, откл",
+    "upper_tolerance": "upper tol, uppertol, utol, up tol, +tol, tol+, +tolerance, tolerance+, upper deviation, es, "
+    "верхнее отклонение, верх откл, верхний допуск, +допуск, допуск+, во",
+    "lower_tolerance": "lower tol, lowertol, ltol, low tol, lo tol, lower deviation, ei, нижнее отклонение, "
+    "ниж откл, нижн откл, нижний допуск, но",
+    "minus_tolerance": "-tol, tol-, -tolerance, tolerance-, -допуск, допуск-",
+    "symmetric_tolerance": "±tol, tol±, ±tolerance, tolerance±, ±допуск, допуск±",
+    "tolerance": "tol, допуск",
+    "upper": "upper limit, usl, max, maximum, верхний предел, верхняя граница, макс, наибольший",
+    "lower": "lower limit, lsl, min, minimum, нижний предел, нижняя граница, мин, наименьший",
+    "unit": "units, uom, единица, единицы, ед изм, единица измерения",
+    "part": "part name, part no, part number, part id, деталь, изделие, номер детали, № детали, образец",
+    "appraiser": "оценщик",
+    "trial": "repeat, replicate, run, попытка, повтор, повторение, серия, опыт, номер попытки, № попытки",
+    "verdict": "status, статус",
+}
+# These name the column only where no other header does.
+_WEAK_NAMES = {"serial": "№, nr, number, номер, piece", "subgroup": "sample, sample no", "value": "result, результат"}
+
+TARGETS = (*columns.INPUTS, "date", "time", *(name for name in _OTHER_NAMES if name != "verdict"), IGNORE)
+
+_LOOK_ALIKES = str.maketrans("авсенкмортху", "abcehkmoptxy")
+_TOKEN = re.compile(r"[^\W_δ∆]+|[δ∆°'\"%]")
+_FILLERS = "measured actual thread value of the резьбы измеренный фактический действительный значение факт"
+_DEVIATION_WORDS = "deviation dev error delta δ ∆ отклонение отклонения откл погрешность"
+_SYMBOLS = "d2 d1 d δ p m u"
+# After "deviation of", Russian puts the column's name in the genitive.
+_NOMINATIVE = {
+    "среднего": "средний",
+    "наружного": "наружный",
+    "внутреннего": "внутренний",
+    "диаметра": "диаметр",
+    "угла": "угол",
+    "левого": "левый",
+    "правого": "правый",
+}
+
+
+@dataclass(frozen=True)
+class Header:
+    role: str | None = None
+    """The input column, or the part that it plays in a long table or a gauge study."""
+    unit: str | None = None
+    deviation: bool = False
+    weak: bool = False
+    mapped: bool = False
+    """The user has said what it is."""
+
+
+def _tokens(text: str) -> list[str]:
+    text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:200])).replace("#", " no ").strip("'")
+    text = re.sub(r"±|\+/?-", " plusminus ", text).replace("+", " plus ")
+    return _TOKEN.findall(re.sub(r"^-|-$|\(-\)|-(?= ?[,(\[])", " minus ", text))
+
+
+def _key(tokens: list[str]) -> str:
+    return "".join(tokens).translate(_LOOK_ALIKES)
+
+
+def same_name(text: str) -> str:
+    """A form in which two spellings of one header are equal."""
+    return fold(text).replace("_", " ").translate(_LOOK_ALIKES)
+
+
+def _split_unit(text: str) -> tuple[list[str], str | None]:
+    tokens = _tokens(text) + (["'"] if fold(text).endswith("'") and not fold(text).startswith("'") else [])
+    if len(tokens) < 2 or tokens[-1] not in UNIT_NAMES:
+        return tokens, None
+    unit = UNIT_NAMES[tokens.pop()]
+    if len(tokens) > 1 and tokens[-1] in ("in", "в", "arc", "угл"):
+        tokens.pop()
+    return tokens, unit
+
+
+@cache
+def _known() -> dict[str, Header]:
+    known: dict[str, Header] = {}
+    for role, names in _WEAK_NAMES.items():
+        known |= {_key(_tokens(name)): Header(role, weak=True) for name in names.split(",")}
+    for role, names in (_OTHER_NAMES | _PIECE_NAMES).items():
+        known |= {_key(_tokens(name)): Header(role) for name in (role, *names.split(","))}
+    for role, title in columns.TITLES.items():
+        for name in (role, *(i18n.catalogue(code).get(title, title) for code in i18n.LANGUAGES)):
+            known[_key(_split_unit(name)[0])] = Header(role)
+    return known
+
+
+def _without(tokens: list[str], words: str) -> list[str]:
+    return [token for token in tokens if token not in words.split()]
+
+
+def _look_up(tokens: list[str]) -> Header | None:
+    plain = _without(tokens, _FILLERS)
+    if found := _known().get(_key(tokens)):
+        return found
+    for words in (plain, _without(plain, _SYMBOLS)):
+        found = _known().get(_key(words))
+        # A symbol may only repeat what the words say: "deviation d2" and "max d2" are other things.
+        if found and found.role in READING_UNITS and not ("δ" in plain and found.role in DIAMETERS):
+            return found
+    plain = [_NOMINATIVE.get(token, token) for token in _without(plain, "from nominal от номинала")]
+    subject = _without(plain, _DEVIATION_WORDS)
+    for words in (subject, _without(subject, _SYMBOLS)):
+        found = _known().get(_key(words)) if subject != plain else None
+        if found and found.role in DIAMETERS:
+            return replace(found, deviation=True)
+        if found and found.role in columns.ANGLES:
+            return Header(columns.ANGLES[found.role])
+    return None
+
+
+@lru_cache(maxsize=4096)
+def read_header(text: str) -> Header:
+    """What a header's own words say."""
+    tokens, unit = _split_unit(text)
+    if unit and (whole := _known().get(_key(_tokens(text)))) and whole.role == "over_wires" and unit == "m":
+        return whole  # M is the symbol of a reading over wires
+    found = _look_up(tokens)
+    if found is None:
+        halves = {read_header(half).role for half in text.split("/")} if text.count("/") == 1 else {None}
+        return Header(halves.pop() if len(halves) == 1 and not halves & set(READING_UNITS) else None, unit)
+    if unit and found.role in READING_UNITS:
+        return replace(found, unit=unit) if factor(unit, READING_UNITS[found.role]) else Header()
+    if unit and found.role in (*columns.INPUTS, "date", "time"):
+        return Header(None, unit)  # "Time, min" is no clock time
+    return replace(found, unit=unit)
+
+
+def read_target(target: str) -> Header:
+    """The right side of a mapping: a column's name, perhaps as ``pitch_error:mm`` or ``pitch_diameter deviation``."""
+    found = Header(IGNORE) if fold(target) in (IGNORE, "", "-") else read_header(target)
+    if found.role not in TARGETS:
+        raise InputError(
+            _("There is no input column {column}. Choose from: {known}.", column=target, known=", ".join(TARGETS))
+        )
+    return replace(found, weak=False, mapped=True)
+
+
+class Vocabulary:
+    """Reads headers, the user's mapping first."""
+
+    def __init__(self, mapping: Mapping[str, str], wanted: tuple[str, ...] = ()) -> None:
+        self._exact = {header.strip(): read_target(target) for header, target in mapping.items()}
+        self._folded = {same_name(header): target for header, target in self._exact.items()}
+        self._wanted = {same_name(name) for name in wanted}
+        self._wanted_roles = {read_header(name).role for name in wanted} - {None} or {"pitch_diameter", "over_wires"}
+
+    def read(self, text: str, beside: tuple[str, ...] = ()) -> Header:
+        """`beside` is the rest of the row: a mapping of ``d2`` leaves ``D2`` alone where the file has both."""
+        own, target = read_header(text), self._exact.get(text)
+        if target is None and not any(other in self._exact and same_name(other) == same_name(text) for other in beside):
+            target = self._folded.get(same_name(text))
+        if target is None:
+            return own
+        unit = target.unit or own.unit
+        if unit and target.role in READING_UNITS and not factor(unit, READING_UNITS[target.role]):
+            unit = None
+        says_deviation = target.role in DIAMETERS and bool(set(_tokens(text)) & set(_DEVIATION_WORDS.split()))
+        return replace(target, unit=unit, deviation=target.deviation or says_deviation)
+
+    def is_wanted(self, text: str) -> bool:
+        """Whether this is the header that the job cannot do without."""
+        return same_name(text) in self._wanted or self.read(text).role in self._wanted_roles
+
+
+def bare_name(text: str) -> str:
+    """A header without its unit, for comparing."""
+    return _key(_split_unit(text)[0])
+
+
+def is_unit(text: str) -> bool:
+    tokens = _TOKEN.findall(fold(text))
+    return len(tokens) == 1 and tokens[0] in UNIT_NAMES

@@ -1,0 +1,231 @@
+"""Which rows of a grid are its header, and which below it are not readings: totals, signatures, the header again."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from inspect_app.errors import InputError
+from inspect_app.i18n import Message, _
+from inspect_app.notes import Note
+from inspect_app.readers.cells import UNIT_NAMES, fold, quantity, quoted
+from inspect_app.readers.grid import Grid, Integers, Mask, as_mask
+from inspect_app.readers.headers import READING_UNITS, Header, Vocabulary, is_unit, same_name
+
+HEAD_ROWS = 100
+"""The header is looked for in this many rows that are not empty."""
+
+_SUMS = r"(?:grand |sub ?)?totals?|итого?|итоги|всего|общий итог"
+_STATISTICS = (
+    r"sum|summary|count|mean|average|avg|median|range|std\.? ?dev\.?|st\.? ?dev\.?|standard deviation|sigma|cpk?|ppk?|"
+    r"minimum|maximum|сумма|количество|кол-во|среднее|средн\.?|медиана|размах|ско|сигма|стандартное отклонение|"
+    r"минимум|максимум|мин\.?|макс\.?|min\.?|max\.?|ср\. ?знач\.?|срзнач"
+)
+_TOTAL = (
+    rf"(?i)^(?:(?:{_SUMS}|{_STATISTICS})(?: value| значение| арифметическое)?(?: (?:for|of|по|за) .*| ?[:=(,].*)?"
+    rf"|(?:итого|всего) .*|total (?:[0-9]|pieces|parts|rows|count).*|.* (?:total|итог|average|среднее))$"
+)
+_NAMES_TOO = re.compile(r"(?i)(?:max|min|макс|мин|sigma|range|размах|.+ (?:total|average|среднее))\.?")
+_REMARK = re.compile(r"#|.*[^\W\d_]{4}.*[ :]|.*[ :].*[^\W\d_]{4}|[-=_* ]+$|(?i:end|конец)$", re.DOTALL)
+_RULE = re.compile(r"[-=:+_ ]{3,}")
+
+
+@dataclass(frozen=True)
+class Heading:
+    names: list[str]
+    start: int
+    stop: int
+    """The header fills rows `start` to `stop`, which are equal if the table has none."""
+    score: tuple[bool, int]
+    """Whether the wanted column is there, and how many headers are known."""
+
+
+def is_value(cell: str) -> bool:
+    return bool(cell) and (quantity(cell) is not None or bool(re.match(r"[0-9]{1,4}[./-][0-9]{1,2}[./-][0-9]", cell)))
+
+
+def _score(row: list[str], vocabulary: Vocabulary) -> tuple[bool, int]:
+    words = [cell for cell in row if cell and not is_value(cell)]
+    roles = {vocabulary.read(cell).role for cell in words} - {None}
+    wanted = any(map(vocabulary.is_wanted, words)) or ("value" in roles and bool(roles & {"characteristic", "feature"}))
+    return wanted, len(roles)
+
+
+def find_heading(rows: list[list[str]], vocabulary: Vocabulary) -> Heading:
+    """The header among the first rows, none of which is empty."""
+    valued = [any(map(is_value, row)) for row in rows]
+    ranks = {}
+    for index, row in enumerate(rows):
+        filled, values = sum(map(bool, row)), sum(map(is_value, row))
+        if values and (index > 30 or (index and all(valued[max(index - 3, 0) : index]) and index > 8)):
+            continue
+        wanted, known = _score(row, vocabulary)
+        if values and not (_counts_columns(row) and filled > values) and (known < 2 or known <= values):
+            continue
+        if not known and not wanted and sum(valued[:index]) > len(rows) / 2:
+            continue  # a remark under a table that has no header
+        before_values = index + 1 < len(rows) and valued[index + 1]
+        # "Lot;A17;Thread;M12" in a title block has known words too, but they are only half of it.
+        solid = known if 2 * known > filled else 0
+        ranks[index] = (wanted and (filled > 1 or _is_narrow(rows[index:])), solid > 1, filled, known, before_values)
+    if not ranks:
+        return Heading([str(place + 1) for place in range(max(map(len, rows), default=0))], 0, 0, (False, 0))
+    best = max(ranks, key=ranks.__getitem__)
+    # Of two full headers the first one counts: the second is then found among the rows, and reported.
+    start = next((index for index, rank in ranks.items() if rank[:2] == (True, True) and rank[4]), best)
+    return _whole_heading(rows, valued, min(start, best), vocabulary)
+
+
+def _is_narrow(rows: list[list[str]]) -> bool:
+    """Whether a lone cell can be the header of what follows, and not its title."""
+    return len(rows) < 2 or any(map(is_value, rows[1])) or sum(map(bool, rows[1])) < 2
+
+
+def _counts_columns(row: list[str]) -> bool:
+    numbers = [cell for cell in row if is_value(cell)]
+    return len(numbers) > 2 and numbers == [str(place + 1) for place in range(len(numbers))]
+
+
+def _whole_heading(rows: list[list[str]], valued: list[bool], start: int, vocabulary: Vocabulary) -> Heading:
+    """Add a second tier of headers, a row of units, and the row of column numbers that ГОСТ forms have."""
+    names, stop = rows[start], start + 1
+    for upper in (start, start - 1):
+        if upper >= 0 and upper + 1 < len(rows) and not valued[upper] and not valued[upper + 1]:
+            joined = _two_tiers(rows[upper], rows[upper + 1])
+            if _score(joined, vocabulary) > max(_score(row, vocabulary) for row in rows[upper : upper + 2]):
+                names, start, stop = joined, upper, upper + 2
+                break
+    for row in rows[stop : stop + 3]:
+        cells = [cell for cell in row if cell]
+        if any(map(is_unit, cells)) and all(is_unit(cell) or fold(cell) == "-" for cell in cells):
+            names = [f"{name}, {unit}" if is_unit(unit) else name for name, unit in zip(names, row, strict=True)]
+        elif not all(map(_RULE.fullmatch, cells)) and not (
+            _counts_columns(row) and len(cells) == sum(map(is_value, cells)) and _score(names, vocabulary)[1] > 2
+        ):
+            break
+        stop += 1
+    return Heading([" ".join(name.split()) for name in names], start, stop, _score(names, vocabulary))
+
+
+def _two_tiers(upper: list[str], lower: list[str]) -> list[str]:
+    names, above = [], ""
+    for top, bottom in zip(upper, lower, strict=True):
+        above = top or (above if bottom else "")
+        subject, comma, unit = above.rpartition(",")
+        if bottom and comma and fold(unit) in UNIT_NAMES:
+            names.append(f"{subject} {bottom},{unit}")
+        else:
+            names.append(f"{above} {bottom}".strip())
+    return names
+
+
+def listed(lines: Integers | list[int]) -> str:
+    return ", ".join(map(str, lines[:10])) + (f" … ({len(lines)})" if len(lines) > 10 else "")
+
+
+def without_other_rows(body: Grid, names: list[str], headers: list[Header], name: str) -> tuple[Grid, list[Note]]:
+    """The rows that hold readings, and a notice of each kind of row that was left out."""
+    notices = []
+    for code, find in (("repeated_header", _repeated_headers), ("total_rows", _totals), ("remark_rows", _remarks)):
+        rows = find(body, names, headers, name) if len(body) else np.zeros(0, bool)
+        if rows.any():
+            lines, first = listed(body.lines[rows]), quoted(" ".join(filter(None, body.row(int(rows.argmax())))))
+            text = {
+                "repeated_header": Message(
+                    "The header is repeated, and was passed over, on lines: {lines}.", lines=lines
+                ),
+                "total_rows": Message("Totals such as {row} were left out, on lines: {lines}.", row=first, lines=lines),
+                "remark_rows": Message(
+                    "Remarks such as {row} were left out, on lines: {lines}.", row=first, lines=lines
+                ),
+            }[code]
+            notices.append(Note(code, text))
+            body = body.drop(rows)
+    return body, notices
+
+
+def _repeated_headers(body: Grid, names: list[str], headers: list[Header], name: str) -> Mask:
+    """Pages repeat the header. Another header means another table, whose columns would be misread."""
+    key = next((place for place, header in enumerate(headers) if header.role in READING_UNITS), 0)
+    column, repeats = body.columns[key], np.zeros(len(body), bool)
+    words = [text for text in column.cells.unique()[:5000].drop_null().to_pylist() if text[0].isalpha()]
+    vocabulary, own = Vocabulary({}), [same_name(each) for each in names]
+    suspects = [text for text in words if same_name(text) == own[key] or vocabulary.read(text).role]
+    if not suspects:
+        return repeats
+    for index in np.flatnonzero(as_mask(pc.is_in(column.cells, pc.cast(suspects, "string")))).tolist():
+        row = body.row(index)
+        if all(same_name(" ".join(cell.split())) == mine or not cell for cell, mine in zip(row, own, strict=True)):
+            repeats[index] = True
+        elif _score(row, vocabulary)[1] > 1 and not any(map(is_value, row)):
+            raise InputError(
+                _(
+                    "{name}, line {line}: a second table with other headers begins here. Save each table as a file "
+                    "or sheet of its own.",
+                    name=name,
+                    line=int(body.lines[index]),
+                )
+            )
+    return repeats
+
+
+def _totals(body: Grid, names: list[str], headers: list[Header], name: str) -> Mask:
+    totals, first = np.zeros(len(body), bool), np.ones(len(body), bool)
+    for column, header in zip(body.columns, headers, strict=True):
+        if not first.any() and header.role != "serial":
+            continue
+        labelled = as_mask(pc.match_substring_regex(column.cells, _TOTAL)) & (first | (header.role == "serial"))
+        if header.role in (
+            "operator",
+            "appraiser",
+            "characteristic",
+            "feature",
+            "machine",
+            "instrument",
+            "lot",
+            "part",
+        ):
+            for index in np.flatnonzero(labelled).tolist():  # Max may be an inspector, and Range a characteristic
+                labelled[index] = not _NAMES_TOO.fullmatch(column.cell(index))
+        totals |= labelled
+        first &= ~column.filled()
+    totals[-1] |= not totals.any() and _is_bare_total(body)
+    return totals
+
+
+def _is_bare_total(body: Grid) -> bool:
+    """Whether the last row has no label, lacks what every other row has, and holds the sum or mean of a column."""
+    last = body.row(len(body) - 1)
+    if len(body) < 3 or last[0] or body.columns[0].cells.null_count > 1 or not all(is_value(c) for c in last if c):
+        return False
+    for column, cell in zip(body.columns, last, strict=True):
+        if cell:
+            try:
+                *values, stated = pc.replace_substring(column.cells.drop_null(), ",", ".").cast("float64").to_numpy()
+            except ValueError:
+                return False
+            half_digit = 0.51 * 10.0 ** -min(len(re.split("[.,]", cell + ".")[1]), 9)
+            if len(values) < 2 or min(abs(stated - sum(values)), abs(stated - sum(values) / len(values))) > half_digit:
+                return False
+    return True
+
+
+def _remarks(body: Grid, names: list[str], headers: list[Header], name: str) -> Mask:
+    """Comment lines anywhere, and the words under the table. A heading between rows stays, to become a bad row."""
+    remarks = as_mask(pc.starts_with(body.columns[0].cells, "# "))
+    for index in np.flatnonzero(remarks).tolist():
+        remarks[index] = not any(map(is_value, body.row(index)))
+    readings = [place for place, header in enumerate(headers) if header.role in (*READING_UNITS, "value")]
+    for index in range(len(body) - 1, max(len(body) - 30, 0), -1):
+        row = body.row(index)
+        cells = [cell for cell in row if cell]
+        measured = [row[place] for place in readings] if readings else [cell for cell in row if quantity(cell)]
+        if not _REMARK.match(cells[0]) or any(re.search("[0-9]", cell) for cell in measured if cell != cells[0]):
+            break
+        if len(cells) == sum(map(bool, names)) and ":" not in cells[0] and cells[0][0] not in "#-=_*":
+            break  # a full row, with words in place of its reading
+        if len(cells) > 1 and any(map(is_value, row[:1])):
+            break
+        remarks[index] = True
+    return remarks
