@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -28,3 +29,35 @@ def isolated(tmp_path, monkeypatch):
     """No test touches the user's own database or inherits another test's language."""
     monkeypatch.setenv("INSPECT_APP_DB", str(tmp_path / "lab.db"))
     i18n.set_fallback(lambda: "en")
+
+
+@pytest.fixture
+def lab(isolated):
+    """The lab that `support.run` and `support.open_view` use."""
+    from inspect_app import Lab
+
+    return Lab()
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """Chromium, Chrome or Edge from this machine; INSPECT_APP_BROWSER names another."""
+    from playwright.sync_api import sync_playwright
+
+    names = (os.environ.get("INSPECT_APP_BROWSER", ""), "chromium", "chromium-browser", "google-chrome", "msedge")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium found; set INSPECT_APP_BROWSER")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@pytest.fixture
+def page(browser):
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=60_000)
+    with browser.new_context(viewport={"width": 1366, "height": 768}, locale="en-GB") as context:
+        context.set_default_timeout(60_000)
+        yield context.new_page()
