@@ -5,7 +5,7 @@ import os
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 
 import serial
@@ -74,7 +74,7 @@ class Gauge:
     def stop(self) -> None:
         self._stopped.set()
 
-    def events(self) -> Iterator[Event | None]:
+    def events(self) -> Generator[Event | None, None, None]:
         """What the gauge sends until it is stopped, and None every so often while nothing happens.
 
         Raises `InputError` if the port cannot be opened at first. Once it has been, a lost connection is retried.
@@ -110,6 +110,9 @@ class Gauge:
                 yield None
                 with suppress(*_PORT_ERRORS):
                     port.open()
+            # A request made while the cable was out is for a piece that may have left the gauge.
+            self._asked.clear()
+        port.close()
 
     def _events_of(self, frames: list[Frame]) -> Iterator[Event]:
         for frame in frames:
@@ -120,7 +123,6 @@ class Gauge:
         # A serial port opened in the middle of "-0.012" gives "0.012". A socket starts where its server does.
         if data and not self._protocol.anchored and (self.setup.masters or not isinstance(port, _Socket)):
             self._splitter.distrust()
-        self._asked.clear()
         yield Report("connected", Message("Listening to {port}.", port=self.setup.port))
         requests, heard_at = _Requests(self.setup), time.monotonic()
         while not self._stopped.is_set():

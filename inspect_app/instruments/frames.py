@@ -30,7 +30,8 @@ class Splitter:
         for part in re.split(rb"([\r\n])", data):
             if part in (b"\r", b"\n"):
                 if self._pending.strip(b" "):
-                    frames.append(Frame(self._pending, self._whole, self._abandoned))
+                    whole = self._whole or self._pending.startswith((b"+", b"-"))
+                    frames.append(Frame(self._pending, whole, self._abandoned))
                 self._pending, self._abandoned, self._whole, self._overrun = b"", b"", True, False
             elif not self._overrun:
                 self._pending = (self._pending + part).lstrip(b"\0")
@@ -40,7 +41,7 @@ class Splitter:
         return frames
 
     def distrust(self) -> None:
-        """What comes before the next line end may be the tail of a frame."""
+        """What comes before the next line end may be the tail of a bare number, unless it starts with a sign."""
         self._whole = False
 
     def abandon(self) -> list[Frame]:

@@ -12,7 +12,9 @@ from typing import Protocol
 from inspect_app.errors import InputError
 from inspect_app.i18n import _
 from inspect_app.instruments.protocols import PROTOCOLS
+from inspect_app.threads.model import ThreadSide
 
+ACTIONS = "error, noise, half, cancel, unplug, quit"
 NOISE = b"\xfe\x7f~#\x81\r\n"
 
 _READINGS = {
@@ -33,6 +35,17 @@ _ERRORS = {
     "heidenhain": "+    0.0000 ?  \r\n",
     "plain": "Error\r\n",
 }
+
+
+def process(side: ThreadSide, column: str) -> tuple[float, float]:
+    """The mean and standard deviation in mm of a centred process that now and then makes a reject."""
+    names = ("pitch_diameter", "major_diameter", "minor_diameter")
+    if column not in names:
+        raise InputError(_("A channel can measure one of: {choices}.", choices=", ".join(names)))
+    diameter = getattr(side, column)
+    if diameter.min is None or diameter.max is None:
+        return diameter.nominal, 0.01
+    return (diameter.min + diameter.max) / 2, (diameter.max - diameter.min) / 4.5
 
 
 def reading_frames(protocol: str, sizes_mm: Mapping[int, float]) -> bytes:
@@ -174,7 +187,7 @@ class Simulator:
             case "unplug":
                 self.wire.unplug()
                 return b""
-        raise InputError(_("Type a size, or one of: {choices}.", choices="error, noise, half, cancel, unplug, quit"))
+        raise InputError(_("Type a size, or one of: {choices}.", choices=ACTIONS))
 
     def serve(self, seconds: float) -> bytes:
         """Answer requests for this long. Returns what was sent."""

@@ -5,6 +5,7 @@ import json
 import math
 import re
 from collections import defaultdict
+from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
@@ -16,7 +17,7 @@ from inspect_app.notes import Note
 from inspect_app.readers import qdas_syntax as k
 from inspect_app.readers.cells import quoted
 from inspect_app.readers.characteristics import distinct_names, extract_pieces, gather, listed, measurement_frame
-from inspect_app.readers.headers import Header
+from inspect_app.readers.headers import IGNORE, Header
 from inspect_app.readers.limits import check_file_size
 from inspect_app.readers.model import BadRow, Readings, ReadOptions
 from inspect_app.readers.text import decode
@@ -78,7 +79,10 @@ def read(data: bytes, name: str, options: ReadOptions, description: bytes | None
     if reader.thread_rows:
         targets = {column: Header(column) for column in columns.UNITS}
         readings = gather(readings, measurement_frame(reader.thread_rows), targets, ReadOptions())
-    return extract_pieces(readings, options)
+    # Our export holds its pieces as such, so a name such as "Pitch diameter" must not make them again.
+    return extract_pieces(
+        readings, replace(options, columns={**dict.fromkeys(reader.exported, IGNORE), **options.columns})
+    )
 
 
 def _number(text: str) -> float:
@@ -138,6 +142,8 @@ class _Reader:
         self.rows: list[Row] = []
         self.thread_rows: list[Row] = []
         """Values of the parts in which our own export keeps a thread's pieces."""
+        self.exported: set[str] = set()
+        """The names of the other characteristics that our own export wrote."""
         self.bad_rows: list[BadRow] = []
         self._remarks: dict[str, dict[str, None]] = defaultdict(dict)
 
@@ -166,6 +172,8 @@ class _Reader:
             if "thread" in row and keys.get(2001) in columns.UNITS:
                 return row | {"characteristic": keys[2001]}
             row.pop("thread", None)
+            if keys.get(2900, "").startswith(OWN_MARK):
+                self.exported.add(row["characteristic"])
             return row | self._limits(keys, name)
         except ValueError as error:
             raise InputError(

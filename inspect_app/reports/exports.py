@@ -10,7 +10,10 @@ import pyarrow.compute as pc
 
 from inspect_app import columns
 from inspect_app.errors import InputError
-from inspect_app.i18n import N_, _, language
+from inspect_app.i18n import _, language
+from inspect_app.readers.exported import MEASUREMENT_TITLES, MEASUREMENTS_SHEET, PIECES_SHEET
+from inspect_app.readers.headers import read_header
+from inspect_app.reports.pieces import DECISION_RULES, REASONS, SIDES, VERDICTS, WARNINGS
 
 PIECE_COLUMNS = (
     *("id", "line", "thread", "side", *columns.TEXT, "measured_at", *columns.UNITS, "coated", "decision_rule"),
@@ -20,24 +23,11 @@ MEASUREMENT_COLUMNS = (
     *("part", "characteristic", "value", "unit", "nominal", "lower", "upper", "natural_lower", "natural_upper"),
     *("sample_size", *columns.TEXT, "measured_at", "stated_verdict", "verdict"),
 )
-MEASUREMENT_TITLES = {
-    "part": N_("Part"),
-    "characteristic": N_("Characteristic"),
-    "value": N_("Value"),
-    "unit": N_("Unit"),
-    "nominal": N_("Nominal"),
-    "lower": N_("Lower limit"),
-    "upper": N_("Upper limit"),
-    "natural_lower": N_("Natural lower boundary"),
-    "natural_upper": N_("Natural upper boundary"),
-    "sample_size": N_("Sample size"),
-    "stated_verdict": N_("Verdict in the source"),
-}
-PIECES_SHEET, MEASUREMENTS_SHEET = N_("Pieces"), N_("Characteristics")
 
 SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS, _CELL_CHARACTERS = 16_384, 32_767
 _CHUNK_ROWS = 50_000
+_READ_BACK = (*columns.TITLES, "date", "time")
 _FLAGS = ("coated", "natural_lower", "natural_upper")
 _NUMBERS = (*columns.UNITS, "virtual_pitch_diameter", "value", "nominal", "lower", "upper", "sample_size")
 
@@ -49,8 +39,8 @@ def piece_table(pieces: pd.DataFrame) -> pd.DataFrame:
         return table
     codes, texts = pd.factorize(pieces["extra"])
     own = pd.DataFrame([json.loads(text) for text in texts], dtype=object).astype("str").reindex(codes)
-    taken = {name.casefold() for column in columns.TITLES for name in (column, columns.title(column))}
-    own.columns = [f"extra: {name}" if name.casefold() in taken else name for name in own.columns]
+    # A column that was set aside on import must not be read as a reading, or dropped as a result, when it comes back.
+    own.columns = [f"extra: {name}" if read_header(name).role in _READ_BACK else name for name in own.columns]
     return pd.concat([table, own.reset_index(drop=True)], axis="columns")
 
 
@@ -70,15 +60,16 @@ def for_people(table: pd.DataFrame) -> pd.DataFrame:
     """Titles and words in the reader's language, without the columns that say nothing."""
     of_pieces = "pitch_diameter" in table
     ours = PIECE_COLUMNS if of_pieces else MEASUREMENT_COLUMNS
-    needed = ("thread", "pitch_diameter", "characteristic", "value", "verdict")
-    verdicts = {"accept": _("accept"), "reject": _("reject")}
+    # By these, the readers know an export and do not keep its results as the user's own columns.
+    needed = ("thread", "pitch_diameter", "verdict", "reasons", "characteristic", "value", "stated_verdict")
+    titles = {"side": SIDES, "decision_rule": DECISION_RULES, "verdict": VERDICTS, "stated_verdict": VERDICTS}
     words: dict[str, dict[Any, str]] = {
-        "side": {"external": _("external"), "internal": _("internal")},
-        "decision_rule": {"simple": _("simple"), "guarded": _("guarded")},
-        "verdict": verdicts,
-        "stated_verdict": verdicts,
+        **{name: {code: _(word) for code, word in each.items()} for name, each in titles.items()},
         **{flag: {True: _("yes"), False: _("no")} for flag in _FLAGS},
     }
+    for name, each in (("reasons", REASONS), ("warnings", WARNINGS)) if of_pieces else ():
+        kinds = table[name].dropna().unique()
+        words[name] = {codes: "; ".join(_(each[code]) for code in codes.split()) for codes in kinds}
     shown = {}
     for name, values in table.items():
         if name not in ours:

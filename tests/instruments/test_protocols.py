@@ -85,6 +85,13 @@ def test_neither_half_of_a_broken_frame_is_a_reading():
     assert heard("plain", b"-", PAUSE, b"0.012\r", b"0.013\r") == [*["half_frame"] * 2, {"pitch_diameter": 0.013}]
 
 
+def test_a_number_that_was_under_way_when_the_port_opened_needs_its_sign():
+    for data, whole in ((b"0.012\r1\r", [False, True]), (b"-0.012\r", [True])):
+        splitter = Splitter()
+        splitter.distrust()
+        assert [frame.whole for frame in splitter.feed(data)] == whole
+
+
 def test_a_whole_frame_after_a_broken_one_is_read():
     assert heard("opto", b"+010.9", PAUSE, b"+010.950\r") == ["half_frame", {"pitch_diameter": 10.95}]
 

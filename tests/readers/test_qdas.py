@@ -45,9 +45,9 @@ def test_keyed_values_carry_their_circumstances_and_limits():
     more = "K0004/1 03.02.2026/8:05:09\nK0006/1 #A17\nK0008/1 2\nK0010/1 7\nK0012/1 0\nK0014/1 007\nK4092/2 Inspector 2"
     row = read(f"{HEAD}K0001/1 50.1\n{more}").measurements.iloc[0].to_dict()
     assert row == {
-        **{"line": 11, "part": "0042", "characteristic": "Length", "unit": "mm", "value": 50.1},
-        **{"nominal": 50, "lower": 49.5, "upper": 50.5, "measured_at": datetime(2026, 2, 3, 8, 5, 9)},
-        **{"lot": "A17", "operator": "Inspector 2", "machine": "7", "serial": "007"},
+        "line": 11, "part": "0042", "characteristic": "Length", "unit": "mm", "value": 50.1,
+        "nominal": 50, "lower": 49.5, "upper": 50.5, "measured_at": datetime(2026, 2, 3, 8, 5, 9),
+        "lot": "A17", "operator": "Inspector 2", "machine": "7", "serial": "007",
     }
 
 

@@ -80,9 +80,9 @@ def test_a_value_with_its_piece_and_limits(version, coding):
     text = document([BORE], [[(0, 10.05, "PASS")], [(0, 10.3, "FAIL")]], version)
     frame = read(text, coding).measurements
     assert frame.drop(columns=["line", "natural_lower"]).iloc[1].to_dict() == {
-        **{"part": "Stud", "characteristic": "Bore", "unit": "mm", "value": 10.3, "stated_verdict": "reject"},
-        **{"nominal": 10, "lower": 9.9, "upper": 10.2},
-        **{"serial": "002", "operator": "Inspector 1", "measured_at": datetime(2026, 2, 3, 8)},
+        "part": "Stud", "characteristic": "Bore", "unit": "mm", "value": 10.3, "stated_verdict": "reject",
+        "nominal": 10, "lower": 9.9, "upper": 10.2,
+        "serial": "002", "operator": "Inspector 1", "measured_at": datetime(2026, 2, 3, 8),
     }
     assert "DiameterCharacteristic" in text.splitlines()[frame["line"][1] - 1]
 
