@@ -81,6 +81,10 @@ def interval_text(index: Index | None) -> str:
     return f"{number(index.low, '.2f')} … {number(index.high, '.2f')}" if index else ABSENT
 
 
+def p_text(p_value: float) -> str:
+    return f"p < {number(0.001)}" if p_value < 0.001 else f"p = {number(p_value, '.3f')}"
+
+
 def index_name(code: str) -> str:
     return _("Percentile Ppk") if code == "percentile_ppk" else code.capitalize()
 
@@ -122,7 +126,11 @@ def _without_indices(result: Analysis) -> str:
 def sheets(result: Analysis, unit: str = "", describe: Describe | None = None, most_signals: int = 30) -> list[Sheet]:
     """Every figure of the analysis; the warnings and the `conclusion` are the caller's to place."""
     found = [summary_sheet(result, unit), limits_sheet(result, unit), *capability_sheets(result, unit)]
-    return [*found, signals_sheet(result, unit, describe, most_signals)] if result.signal_count else found
+    return (
+        [*found, points_sheet(result, result.signalling(), unit, describe, most_signals)]
+        if result.signal_count
+        else found
+    )
 
 
 def summary_sheet(result: Analysis, unit: str = "") -> Sheet:
@@ -153,8 +161,7 @@ def _normality(result: Analysis) -> str:
     test = result.normality
     if not test:
         return _("too few different readings to test")
-    p_value = f"p < {number(0.001)}" if test.p_value < 0.001 else f"p = {number(test.p_value, '.3f')}"
-    return f"A² = {number(test.statistic, '.2f')}; {p_value}: " + (
+    return f"A² = {number(test.statistic, '.2f')}; {p_text(test.p_value)}: " + (
         _("may be normal") if test.normal else _("not normal")
     )
 
@@ -290,9 +297,9 @@ def broken_rules(result: Analysis, places: np.ndarray) -> list[list[str]]:
     ]
 
 
-def signals_sheet(result: Analysis, unit: str = "", describe: Describe | None = None, most: int = 30) -> Sheet:
-    """The latest `most` points that signal."""
-    places = result.signalling()[-most:]
+def points_sheet(result: Analysis, places: np.ndarray, unit: str, describe: Describe | None, most: int) -> Sheet:
+    """The latest `most` of the points at `places`, with the rules that they break."""
+    count, places = len(places), places[-most:]
     values = result.location.values if result.chart in COUNT_CHARTS else result.points.means
     scale = track_scale(result, result.location) if result.chart in COUNT_CHARTS else result.sigma_overall
     cells = {
@@ -301,6 +308,5 @@ def signals_sheet(result: Analysis, unit: str = "", describe: Describe | None = 
         with_unit(_("Value"), unit): [figure(value, scale) for value in values[places]],
         _("Signal"): ["; ".join(rules) for rules in broken_rules(result, places)],
     }
-    count = result.signal_count
     notes = [_("The latest {shown} of {count} are listed.", shown=len(places), count=count)] if count > most else []
     return Sheet(_("Signals"), tuple(cells), list(zip(*cells.values(), strict=True)), notes)

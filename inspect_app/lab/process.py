@@ -1,0 +1,388 @@
+"""A series under statistical control: its chart, frozen limits, the causes of its signals, and what needs attention."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inspect_app import columns
+from inspect_app.errors import InputError
+from inspect_app.i18n import Message, _, moment
+from inspect_app.lab import Lab, records
+from inspect_app.lab import series as source
+from inspect_app.lab.series import EXTRA, PITCH_DIAMETER, REJECTED, Series
+from inspect_app.notes import Note
+from inspect_app.readers.headers import read_header
+from inspect_app.reports.analysis import broken_rules, index_name, index_text
+from inspect_app.selection import Selection
+from inspect_app.spc import Analysis, analyse
+from inspect_app.spc.analysis import CPK_TARGET
+from inspect_app.spc.capability import Index
+from inspect_app.spc.charts import COUNT_CHARTS, chart_named
+from inspect_app.store import baselines
+from inspect_app.store.baselines import Cause, SavedBaseline, Subject
+
+WINDOW = 2_000
+"""The latest readings that a page opens with, so that its cost does not grow with the store."""
+SUBGROUP_COLUMNS = ("subgroup", "lot", "day", "machine", "operator", "instrument")
+_CPK_TARGET_KEY = "cpk_target"
+_FEWEST_FOR_OWN_LIMITS = 20
+_FEWEST_FOR_A_TREND = 25
+_WATCHED_LOTS = 6
+_RECENT = timedelta(days=30)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """How to chart a series. What is None comes from the saved baseline, else from the readings."""
+
+    chart: str | None = None
+    subgroups: str | None = None
+    """A size, or a column's name; ``1`` is none."""
+    rules: str | None = None
+    baseline: int | range | None = None
+    exclude: tuple[int, ...] = ()
+    frozen: bool = True
+    """Whether a saved baseline applies, which it does unless points are chosen or left out."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Further arguments of `analyse`; `lsl` and `usl` here replace the series' own."""
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    series: Series
+    setup: Setup
+    """As it was applied, with `subgroups` and `rules` settled."""
+    result: Analysis
+    saved: SavedBaseline | None = None
+    """The baseline in force, whether or not this study uses it."""
+    causes: Mapping[int, Cause] = field(default_factory=dict)
+    """By the point's place, from 0."""
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return (*self.series.notes, *self.result.warnings)
+
+    @cached_property
+    def open_signals(self) -> np.ndarray:
+        """The places of the points that signal and have no recorded cause."""
+        return np.setdiff1d(self.result.signalling(), list(self.causes), assume_unique=True)
+
+    def place(self, number: int) -> int:
+        numbers = self.result.points.numbers
+        if not 0 < number <= numbers[-1] or numbers[place := int(np.searchsorted(numbers, number))] != number:
+            raise InputError(_("The chart has no point {number}.", number=number))
+        return place
+
+    def rows(self, places: np.ndarray, last: bool = False) -> pd.DataFrame:
+        """Each point's first reading, or its last."""
+        points = self.result.points
+        return self.series.frame.iloc[points.rows[points.starts[places] + (points.sizes[places] - 1 if last else 0)]]
+
+    def records(self, place: int) -> list[int]:
+        points = self.result.points
+        rows = points.rows[points.starts[place] : points.starts[place] + points.sizes[place]]
+        return self.series.frame["record"].iloc[rows].tolist()
+
+    def describe(self, places: np.ndarray) -> list[str]:
+        """The pieces behind these points: serial numbers, lot and time, as far as they are known."""
+        shown = ["serial", "lot", "at", "record", "line"]
+        firsts, lasts = (self.rows(places, last).reindex(columns=shown).itertuples() for last in (False, True))
+        return [_pieces_text(first, last) for first, last in zip(firsts, lasts, strict=True)]
+
+
+def _pieces_text(first: Any, last: Any) -> str:
+    def name(row: Any) -> str:
+        if pd.notna(row.serial):
+            return str(row.serial)
+        return _("record {number}", number=row.record) if pd.notna(row.record) else _("line {number}", number=row.line)
+
+    parts = [name(first) if first.Index == last.Index else f"{name(first)} … {name(last)}"]
+    if pd.notna(last.lot):
+        parts.append(_("lot {name}", name=last.lot))
+    if pd.notna(last.at):
+        parts.append(moment(last.at))
+    return ", ".join(parts)
+
+
+def cpk_target(lab: Lab) -> float:
+    return float(lab.setting(_CPK_TARGET_KEY, CPK_TARGET))
+
+
+def set_cpk_target(lab: Lab, target: float) -> None:
+    if not 0 < target < math.inf:
+        raise InputError(_("The Cpk target must be over 0; 1.33 is usual."))
+    lab.save_setting(_CPK_TARGET_KEY, target)
+
+
+def _usual_subgroups(series: Series) -> str:
+    frame = series.frame
+    if series.subject.thread and series.subject.characteristic == REJECTED:
+        return "50" if len(frame) >= 500 else "20"
+    # A table's own column is used only when it is asked for; stored pieces have been given theirs on purpose.
+    labelled = series.stored and frame["subgroup"].notna().mean() > 0.5
+    return "subgroup" if labelled else "1"
+
+
+def _labels(series: Series, subgroups: str) -> Any:
+    frame = series.frame
+    if subgroups.isdecimal() and len(subgroups) < 10:
+        size = int(subgroups)
+        # Subgroups are counted from the first selected reading, so that they stay put as new ones push old ones out.
+        return (np.arange(len(frame)) + series.earlier % size) // size if size > 1 and series.earlier else size
+    if EXTRA + subgroups in frame:
+        return frame[EXTRA + subgroups]
+    column = subgroups.lower() if subgroups.lower() in SUBGROUP_COLUMNS else read_header(subgroups).role
+    if column == "day" and "at" in frame:
+        return frame["at"].dt.normalize()
+    if column not in columns.TEXT or column not in frame or frame[column].isna().all():
+        raise InputError(
+            _("The readings have no “{name}” to form subgroups by. Give another column, or a size.", name=subgroups)
+        )
+    if column == "subgroup" and "lot" in frame:
+        # Each lot numbers its subgroups afresh.
+        return frame.groupby(["lot", column], dropna=False, sort=False).ngroup().where(frame[column].notna())
+    return frame[column]
+
+
+def chart(series: Series, setup: Setup, target: float, saved: SavedBaseline | None = None) -> Study:
+    """The analysis alone, with no causes; it reads nothing from the store."""
+    if series.frame.empty:
+        raise source.nothing_selected() if series.stored else InputError(_("There are no readings to analyse."))
+    name = chart_named(setup.chart) if setup.chart else None
+    if name and series.counted != (name in COUNT_CHARTS) and (series.counted or series.subject.thread):
+        raise InputError(
+            _(
+                "The {chart} chart does not suit these values: p, np, c and u are for counts, the others for "
+                "measurements.",
+                chart=name,
+            )
+        )
+    usual = saved if saved and (name is None or (name in COUNT_CHARTS) == (saved.chart in COUNT_CHARTS)) else None
+    subgroups = setup.subgroups or (usual.subgroups if usual else _usual_subgroups(series))
+    if usual and not setup.subgroups and subgroups in columns.TEXT and series.frame[subgroups].isna().all():
+        subgroups = "1"
+    if name is None and usual and usual.chart not in ("i-mr", "xbar-r", "xbar-s"):
+        name = usual.chart
+    elif name is None and series.counted:
+        name = "p" if not (series.frame["value"] > series.frame["sample_size"]).any() else "u"
+    options = {"cpk_target": target, **(usual.parameters if usual else {}), **setup.options}
+    if name not in COUNT_CHARTS:
+        options = {"lsl": series.lsl, "usl": series.usl} | options
+    if series.counted:
+        options["sizes"] = series.frame["sample_size"]
+    frozen = usual if setup.frozen and setup.baseline is None and not setup.exclude else None
+    rules = setup.rules or (usual.rules if usual else "nelson")
+    baseline = (frozen.center, frozen.sigma) if frozen else setup.baseline
+    values, labels = series.frame["value"], _labels(series, subgroups)
+    if (
+        name is None
+        and usual
+        and usual.chart == "xbar-s"
+        and subgroups.isdecimal()
+        and int(subgroups) > 1 < len(values)
+    ):
+        name = usual.chart
+    result = analyse(values, labels, chart=name, rules=rules, baseline=baseline, exclude=setup.exclude, **options)
+    subgroups = "1" if result.chart == "i-mr" and setup.chart else subgroups
+    return Study(series, replace(setup, subgroups=subgroups, rules=str(result.rules)), result, saved)
+
+
+def study(lab: Lab, series: Series, setup: Setup | None = None) -> Study:
+    """Chart a series. A stored one is judged against its saved baseline, and has the causes recorded for it."""
+    setup = setup or Setup()
+    if not series.stored or series.frame.empty:
+        return chart(series, setup, cpk_target(lab))
+    numbers = series.frame["record"].to_numpy()
+    with lab.store.reading() as db:
+        target, saved = cpk_target(lab), baselines.in_force(db, series.subject)
+        given = baselines.causes(db, series.subject, int(numbers.min()), int(numbers.max()))
+    found = chart(series, setup, target, saved)
+    if not given:
+        return found
+    points = found.result.points
+    readings = pd.Index(numbers[points.rows]).get_indexer([record for record, _cause in given])
+    places = np.searchsorted(points.starts, readings, side="right") - 1
+    return replace(
+        found, causes={int(place): cause for place, (_record, cause) in zip(places, given, strict=True) if place >= 0}
+    )
+
+
+def stored_study(
+    lab: Lab,
+    selection: Selection,
+    characteristic: str | None = None,
+    setup: Setup | None = None,
+    last: int | None = None,
+) -> Study:
+    return study(lab, source.load(lab, source.find_subject(lab, selection, characteristic), selection, last), setup)
+
+
+def virtual_study(lab: Lab, found: Study) -> Study | None:
+    """Where the tolerance is total: the virtual diameter against its own limit, in the same subgroups."""
+    virtual = found.series.virtual
+    if virtual is None or virtual.frame.empty:
+        return None
+    options = {name: value for name, value in found.setup.options.items() if name in ("cpk_target", "pooled")}
+    subgroups = found.setup.subgroups
+    if subgroups in columns.TEXT and virtual.frame[subgroups].isna().all():
+        subgroups = "1"
+    return study(lab, virtual, Setup(subgroups=subgroups, rules=found.setup.rules, options=options))
+
+
+def _require_stored(found: Study) -> None:
+    if not found.series.stored:
+        raise InputError(_("Baselines and causes are kept for stored readings only. Import the file first."))
+
+
+def explain(lab: Lab, found: Study, places: Iterable[int], cause: str, action: str = "") -> None:
+    """Record a cause and an action for these points. They stay with the readings, however these are charted."""
+    lab.require("inspector")
+    _require_stored(found)
+    chosen = np.array(list(places), dtype=np.intp)
+    if not cause.strip():
+        raise InputError(_("Give the cause: it is kept with the point."))
+    if not len(chosen):
+        raise InputError(_("None of these points signals."))
+    with lab.store.writing() as db:
+        numbers = found.rows(chosen, last=True)["record"]
+        baselines.add_cause(db, found.series.subject, numbers, cause.strip(), action.strip(), lab.stamp())
+
+
+def signals_between(found: Study, first: int, last: int) -> np.ndarray:
+    """The places of the points `first` to `last` that signal. A single point counts whether it signals or not."""
+    if first == last:
+        return np.array([found.place(first)])
+    places = found.result.signalling()
+    numbers = found.result.points.numbers[places]
+    return places[(numbers >= first) & (numbers <= last)]
+
+
+def freeze(lab: Lab, found: Study) -> None:
+    """Save the study's limits as the baseline of its characteristic, for every lot from now on."""
+    lab.require("engineer")
+    _require_stored(found)
+    result, stamp = found.result, lab.stamp()
+    if result.baseline_source == "frozen":
+        raise InputError(_("These limits are already frozen. Choose the points of a new baseline."))
+    if not result.baseline.sigma:
+        raise InputError(_("The baseline's readings do not vary, so they set no limits. Take a longer one."))
+    left_out = []
+    for number in found.setup.exclude:
+        if (place := found.place(number)) not in found.causes:
+            raise InputError(_("Point {number} can be left out only with a recorded cause.", number=number))
+        left_out.append({"records": found.records(place), "cause": found.causes[place].cause})
+    used = np.arange(len(result.points)) if result.baseline_points is None else np.flatnonzero(result.baseline_points)
+    lots = found.rows(used)["lot"].unique()
+    saved = SavedBaseline(
+        center=result.baseline.center,
+        sigma=result.baseline.sigma,
+        estimator=result.within.method if result.within else None,
+        chart=result.chart,
+        subgroups=found.setup.subgroups or "1",
+        rules=str(result.rules),
+        parameters=dict(result.parameters),
+        lot=lots[0] if len(lots) == 1 and pd.notna(lots[0]) else None,
+        first_record=found.records(used[0])[0],
+        last_record=found.records(used[-1])[-1],
+        readings=int(result.points.sizes[used].sum()),
+        left_out=left_out,
+        recorded_by=stamp.by,
+        recorded_at=stamp.at,
+    )
+    with lab.store.writing() as db:
+        baselines.save(db, found.series.subject, saved)
+
+
+def unfreeze(lab: Lab, subject: Subject) -> None:
+    lab.require("engineer")
+    with lab.store.writing() as db:
+        baselines.lift(db, subject, lab.stamp())
+
+
+def _watched(lab: Lab, selection: Selection) -> Study | None:
+    """A lot's pitch diameters as the Process page opens on them; None until there are limits to judge by."""
+    series = source.load(lab, Subject(PITCH_DIAMETER, selection.thread or "", selection.side or ""), selection, WINDOW)
+    if series.frame.empty:
+        return None
+    found = study(lab, series)
+    return found if found.saved or len(found.result.points) >= _FEWEST_FOR_OWN_LIMITS else None
+
+
+def latest_signals(lab: Lab, selection: Selection) -> list[str]:
+    """The rules that the newest pitch diameter of one thread, side and lot breaks, in words."""
+    found = _watched(lab, selection)
+    if not found:
+        return []
+    points = found.result.points
+    newest = np.searchsorted(points.starts, [points.rows.argmax()], side="right") - 1
+    return broken_rules(found.result, newest)[0]
+
+
+@dataclass(frozen=True)
+class Attention:
+    code: str
+    """``open_signals``, ``low_cpk`` or ``falling_cpk``."""
+    selection: Selection
+    text: Message
+
+
+def attention(lab: Lab) -> list[Attention]:
+    """Findings in the pitch diameters of the lots measured most recently."""
+    lots = records.find_lots(lab, limit=_WATCHED_LOTS)
+    recent = [lot.selection for lot in lots if lot.last_at >= lots[0].last_at - _RECENT]
+    studies = [(selection, found) for selection in recent if (found := _watched(lab, selection))]
+    return [
+        Attention(note.code, selection, note.text)
+        for place, (selection, found) in enumerate(studies)
+        for note in _findings(
+            found, [each for _lot, each in studies[place + 1 :] if each.series.subject == found.series.subject]
+        )
+    ]
+
+
+def _findings(found: Study, earlier_lots: Sequence[Study]) -> Iterator[Note]:
+    result = found.result
+    if len(found.open_signals):
+        yield Note("open_signals", Message("Signals with no recorded cause: {count}.", count=len(found.open_signals)))
+    if result.n < _FEWEST_FOR_A_TREND or not result.deciding_index:
+        return
+    if result.conclusion == "not_capable":
+        name, value = result.deciding_index
+        text = Message(
+            "{index} is {value}, below the target of {target}.",
+            index=index_name(name),
+            value=index_text(value),
+            target=result.cpk_target,
+        )
+        yield Note("low_cpk", text)
+    halves = np.array_split(np.arange(result.n), 2) if result.n >= 2 * _FEWEST_FOR_A_TREND else []
+    within_lot = [
+        chart(found.series.only(rows), Setup(subgroups="1", rules="none"), result.cpk_target) for rows in halves
+    ]
+    for before, after in [*pairwise(within_lot), *((each, found) for each in earlier_lots[:1])]:
+        if (old := _cpk(before)) and (new := _cpk(after)) and new.high < old.low:
+            yield Note(
+                "falling_cpk",
+                Message("Cpk has fallen from {old} to {new}.", old=index_text(old.value), new=index_text(new.value)),
+            )
+            return
+
+
+def _cpk(found: Study) -> Index | None:
+    return found.result.capability.cpk if found.result.capability else None
+
+
+def seed_demo(lab: Lab) -> None:
+    """Freeze each thread's limits on its oldest lot, if that is stable and a later lot can be judged against it."""
+    for thread, side in records.stored_threads(lab):
+        lots = records.find_lots(lab, Selection(thread, side))
+        found = _watched(lab, lots[-1].selection) if len(lots) > 1 else None
+        if found and found.result.stable and not found.saved:
+            freeze(lab, found)
