@@ -11,13 +11,17 @@ from scipy.special import ndtr
 
 from inspect_app.errors import InputError
 from inspect_app.i18n import _
-from inspect_app.threads.model import NM_PER_MM, Thread, ThreadSide
+from inspect_app.threads.fits import interference
+from inspect_app.threads.model import NM_PER_MM, Side, Thread, ThreadSide
 
 SHIFT_STEP_MM = 0.0001
 # A shift that gains less than one pair in ten thousand is not worth resetting a machine.
 NEGLIGIBLE_GAIN = 1e-4
 SIMULATED_PIECES = 200_000
 SEED = 4608
+
+Bin = tuple[str | None, int, int]
+"""One side of a group: its name, and its smallest and largest pitch diameter in nanometres."""
 
 
 @dataclass(frozen=True)
@@ -27,11 +31,11 @@ class MatingGroup:
     name: str | None
     external_nm: tuple[int, int]
     internal_nm: tuple[int, int]
+    interference_nm: tuple[int, int]
+    """Least and greatest; a clearance is negative."""
 
-    @property
-    def interference_nm(self) -> tuple[int, int]:
-        """Least and greatest; a clearance is negative."""
-        return self.external_nm[0] - self.internal_nm[1], self.external_nm[1] - self.internal_nm[0]
+    def bin(self, side: Side) -> Bin:
+        return self.name, *(self.external_nm if side == "external" else self.internal_nm)
 
 
 @dataclass(frozen=True)
@@ -109,6 +113,8 @@ class PickList:
     issued_at: datetime | None = None
     issued_by: str = ""
     order: str = ""
+    changed: tuple[int, ...] = ()
+    """The pairs, from 1, with a piece that has been voided, corrected or judged otherwise since the issue."""
 
 
 @dataclass(frozen=True)
@@ -162,7 +168,7 @@ def fit_of(thread: Thread) -> Fit:
                 designation=thread.designation,
             )
         )
-    studs, holes = external.pitch_diameter.groups, internal.pitch_diameter.groups
+    studs, holes = _ranges_nm(external), _ranges_nm(internal)
     if len(studs) != len(holes):
         raise InputError(
             _(
@@ -172,11 +178,10 @@ def fit_of(thread: Thread) -> Fit:
             )
         )
     groups = tuple(
-        MatingGroup(stud.name, (stud.min_nm, stud.max_nm), (hole.min_nm, hole.max_nm))
-        for stud, hole in zip(studs, holes, strict=True)
+        MatingGroup(tight.group, stud, hole, (tight.min_nm, tight.max_nm))
+        for tight, stud, hole in zip(interference(thread), studs, holes, strict=True)
     )
-    whole = MatingGroup(None, _limits_nm(external), _limits_nm(internal))
-    return Fit(thread.designation, external, internal, groups or (whole,))
+    return Fit(thread.designation, external, internal, groups)
 
 
 def share_out(count: int, available: Sequence[int]) -> list[int]:
@@ -216,10 +221,9 @@ def pairs_by_shift(fit: Fit, prediction: Prediction, shifts: ArrayLike) -> NDArr
     return _pairs(fit.external_edges, prediction.external, np.array(prediction.now.internal), shifts)
 
 
-def _limits_nm(side: ThreadSide) -> tuple[int, int]:
-    low, high = side.pitch_diameter.min_nm, side.pitch_diameter.max_nm
-    assert low is not None and high is not None
-    return low, high
+def _ranges_nm(side: ThreadSide) -> list[tuple[int, int]]:
+    diameter = side.pitch_diameter
+    return [(group.min_nm, group.max_nm) for group in diameter.groups] or [diameter.limits_nm]
 
 
 def _edges(ranges_nm: Sequence[tuple[int, int]]) -> list[float]:

@@ -1,12 +1,13 @@
 """Stock, pick lists and the forecast for a fit, in words and tables."""
 
-from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
 
 from inspect_app.columns import title
 from inspect_app.i18n import _, millimetres, moment, number
-from inspect_app.inspection.matching import SIMULATED_PIECES, Outcome, PickList, Piece, Prediction, Stock
+from inspect_app.inspection.matching import SIMULATED_PIECES, Fit, Outcome, PickList, Piece, Prediction, Stock
 from inspect_app.reports.sheet import Sheet
-from inspect_app.threads.model import NM_PER_MM
+from inspect_app.threads.model import NM_PER_MM, to_mm
 
 BLANK = "—"
 
@@ -48,13 +49,24 @@ def pick_list_title(picks: PickList) -> str:
     return _("Pick list No. {number}", number=picks.number)
 
 
-def pick_list_facts(picks: PickList) -> Sheet:
+def pick_list_warnings(picks: PickList) -> tuple[str, ...]:
+    if not picks.changed:
+        return ()
+    text = _(
+        "Check these pairs before assembly: {pairs}. A piece of each has been voided, corrected or judged otherwise "
+        "since the issue.",
+        pairs=", ".join(map(str, picks.changed)),
+    )
+    return (text,)
+
+
+def facts_sheet(picks: PickList) -> Sheet:
     rows = [(_("Pairs"), str(len(picks.pairs))), (_("Work order"), picks.order), (_("Issued by"), picks.issued_by)]
     rows.append((title("measured_at"), moment(picks.issued_at) if picks.issued_at else ""))
     return Sheet("", (), [row for row in rows if row[1]])
 
 
-def pick_list_sheet(picks: PickList) -> Sheet:
+def pairs_sheet(picks: PickList) -> Sheet:
     header = [_("Pair"), title("group"), _("Stud's lot"), _("Stud"), _("d2, mm"), _("Hole's lot"), _("Hole")]
     header += [_("D2, mm"), _("Interference, µm")]
     rows = [
@@ -69,24 +81,7 @@ def pick_list_sheet(picks: PickList) -> Sheet:
     ]
     nameless = any(not piece.serial for pair in picks.pairs for piece in (pair.external, pair.internal))
     note = _("For a piece without a serial number take any of its lot and group; the interference will then differ.")
-    return Sheet(pick_list_title(picks), header, rows, (note,) if nameless else ())
-
-
-def issued_sheet(lists: Sequence[tuple[PickList, int]]) -> Sheet:
-    """From pick lists without their pairs, each with its count of them."""
-    header = [_("Pick list"), title("measured_at"), _("Fit"), _("Pairs"), _("Work order"), _("Issued by")]
-    rows = [
-        [
-            str(each.number),
-            moment(each.issued_at) if each.issued_at else "",
-            each.fit,
-            str(count),
-            each.order,
-            each.issued_by,
-        ]
-        for each, count in lists
-    ]
-    return Sheet(_("Issued pick lists"), header, rows)
+    return Sheet("", header, rows, (note,) if nameless else ())
 
 
 def advice(prediction: Prediction) -> str:
@@ -114,9 +109,9 @@ def process_sheet(prediction: Prediction) -> Sheet:
     return Sheet(_("The two processes"), [_("Process"), _("Mean, mm"), _("σ, µm"), _("Readings")], rows)
 
 
-def forecast_sheet(stock: Stock, prediction: Prediction) -> Sheet:
+def forecast_sheet(fit: Fit, prediction: Prediction) -> Sheet:
     now, shifted = prediction.now, prediction.shifted
-    names = [_("Group {name}", name=each.name) if each.name else _("Within limits") for each in stock.fit.groups]
+    names = [_("Group {name}", name=each.name) if each.name else _("Within limits") for each in fit.groups]
     rows = [
         [name, *map(_percent, shares)]
         for name, *shares in zip(names, now.internal, now.external, shifted.external, strict=True)
@@ -131,6 +126,66 @@ def forecast_sheet(stock: Stock, prediction: Prediction) -> Sheet:
     )
     header = [_("Share"), _("Holes, %"), _("Studs now, %"), _("Studs after the shift, %")]
     return Sheet(_("Forecast"), header, rows, (note,))
+
+
+def to_json(stock: Stock, prediction: Prediction | None, picks: PickList | None) -> dict[str, Any]:
+    groups = [
+        {
+            "name": each.group.name,
+            "external": each.external,
+            "internal": each.internal,
+            "pairs": each.pairs,
+            "surplus": {"external": each.external - each.pairs, "internal": each.internal - each.pairs},
+            "interference": dict(zip(("min", "max"), map(to_mm, each.group.interference_nm), strict=True)),
+        }
+        for each in stock.groups
+    ]
+    return {
+        "designation": stock.fit.designation,
+        "groups": groups,
+        "pairs": stock.pairs,
+        "held": {"external": stock.held_external, "internal": stock.held_internal},
+        "prediction": prediction and _prediction_json(stock.fit, prediction),
+        "pick_list": picks and _pick_list_json(picks),
+    }
+
+
+def _prediction_json(fit: Fit, prediction: Prediction) -> dict[str, Any]:
+    def shares(outcome: Outcome, simulated: Outcome) -> dict[str, Any]:
+        return {
+            "groups": [
+                {"name": group.name, "external": studs, "internal": holes}
+                for group, studs, holes in zip(fit.groups, outcome.external, outcome.internal, strict=True)
+            ],
+            "scrap": {"external": outcome.external_scrap, "internal": outcome.internal_scrap},
+            "pairs": outcome.pairs,
+            "simulated_pairs": simulated.pairs,
+        }
+
+    return {
+        "external": asdict(prediction.external),
+        "internal": asdict(prediction.internal),
+        "now": shares(prediction.now, prediction.simulated_now),
+        "shift": prediction.shift,
+        "shifted": shares(prediction.shifted, prediction.simulated_shifted),
+    }
+
+
+def _pick_list_json(picks: PickList) -> dict[str, Any]:
+    def named(piece: Piece) -> dict[str, Any]:
+        size = to_mm(piece.pitch_diameter_nm)
+        return {"id": piece.inspection_id, "lot": piece.lot, "serial": piece.serial, "pitch_diameter": size}
+
+    pairs = [
+        {
+            "group": pair.group,
+            "external": named(pair.external),
+            "internal": named(pair.internal),
+            "interference": to_mm(pair.interference_nm),
+        }
+        for pair in picks.pairs
+    ]
+    return {"number": picks.number, "pairs": pairs}
 
 
 def _pairs_row(name: str, now: Outcome, shifted: Outcome) -> list[str]:

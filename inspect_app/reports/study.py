@@ -1,6 +1,8 @@
 """A gauge study in words and tables."""
 
 import math
+from dataclasses import asdict
+from typing import Any
 
 from inspect_app.i18n import N_, _, number
 from inspect_app.reports.sheet import Sheet
@@ -88,6 +90,33 @@ def readings(study: GaugeStudy) -> Sheet:
     trials = iter("; ".join(cells[start : start + layout.trials]) for start in range(0, len(cells), layout.trials))
     rows = [[part, *(next(trials) for _name in layout.appraisers)] for part in layout.parts]
     return Sheet(title, [_("Part"), *(name or _("Readings") for name in layout.appraisers)], rows)
+
+
+def to_json(study: GaugeStudy) -> dict[str, Any]:
+    result, even, parts = study.result, study.missorting_even, study.missorting_parts
+    widths = {"tolerance": study.tolerance, "group": study.group_width}
+    figures: dict[str, Any]
+    if isinstance(result, CrossedStudy):
+        names = "method repeatability reproducibility appraiser interaction part grr total percent_grr ndc"
+        figures = {name: getattr(result, name) for name in names.split()}
+        figures |= {f"percent_{name}": width and percent_of(width, result.grr) for name, width in widths.items()}
+        figures |= dict(zip(("parts", "appraisers", "trials"), result.layout.values.shape, strict=True))
+        figures["anova"] = [asdict(row) for row in result.anova] or None
+    else:
+        figures = {name: getattr(result, name) for name in ("n", "reference", "mean", "sigma", "t", "p")}
+        figures["bias"] = dict(zip(("value", "low", "high"), (result.bias, *result.bias_interval), strict=True))
+        for suffix, width in (("", study.tolerance), ("_group", study.group_width)):
+            figures |= {f"cg{suffix}": width and result.cg(width), f"cgk{suffix}": width and result.cgk(width)}
+    return {
+        "study": study.kind,
+        **figures,
+        "unit": study.unit or None,
+        "tolerance": study.tolerance,
+        "group_width": study.group_width,
+        "wrong_decisions": even and {"even": asdict(even), "parts": parts and asdict(parts)},
+        "rating": study.rating,
+        "warnings": [note.code for note in study.warnings],
+    }
 
 
 def unit(study: GaugeStudy) -> str:

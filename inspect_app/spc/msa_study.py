@@ -33,7 +33,7 @@ class GaugeStudy:
     @property
     def group_width(self) -> float | None:
         """Of the narrowest sorting group."""
-        return min(high - low for low, high in pairwise(self.edges)) if len(self.edges) > 2 else None
+        return round(min(high - low for low, high in pairwise(self.edges)), 9) if len(self.edges) > 2 else None
 
     @property
     def missorting_even(self) -> Missorting | None:

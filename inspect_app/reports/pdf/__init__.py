@@ -3,6 +3,6 @@
 Text reaches the templates as JSON strings, which typst prints and never parses, so nothing a user wrote is markup.
 """
 
-from inspect_app.reports.pdf.document import Block, Document, Figure, Label, render, render_labels
+from inspect_app.reports.pdf.document import Block, Document, Figure, Label, NewPage, render, render_labels
 
-__all__ = ["Block", "Document", "Figure", "Label", "render", "render_labels"]
+__all__ = ["Block", "Document", "Figure", "Label", "NewPage", "render", "render_labels"]

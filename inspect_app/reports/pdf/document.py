@@ -36,7 +36,11 @@ class Figure:
     """A styled Altair chart. One that leaves its width to its container gets the page's."""
 
 
-Block = Sheet | Figure | str
+class NewPage:
+    pass
+
+
+Block = Sheet | Figure | NewPage | str
 """A string is a conclusion, and is set in a frame."""
 
 
@@ -68,6 +72,8 @@ def render(document: Document) -> bytes:
             name = f"chart-{len(files)}.pdf"
             files[name] = _draw(block.chart)
             blocks.append({"kind": "figure", "title": printable(block.title), "file": name})
+        elif isinstance(block, NewPage):
+            blocks.append({"kind": "page"})
         else:
             blocks.append({"kind": "conclusion", "text": printable(block)})
     data = {

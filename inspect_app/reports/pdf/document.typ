@@ -64,14 +64,16 @@
   // Signatures never stand on a page by themselves if the last block can go with them.
   let sticky = place + 1 == data.blocks.len() and data.signatures.len() > 0
   if it.kind == "table" {
-    block(breakable: it.breakable, sticky: sticky, above: 14pt, width: 100%, sheet(it))
+    block(breakable: it.breakable, sticky: sticky and not it.breakable, above: 14pt, width: 100%, sheet(it))
   } else if it.kind == "figure" {
     block(breakable: false, sticky: sticky, above: 14pt, {
       if it.title != "" { heading(it.title) }
       image(it.file, width: 100%)
     })
+  } else if it.kind == "page" {
+    pagebreak()
   } else {
-    block(width: 100%, stroke: 0.8pt, inset: 8pt, above: 12pt, breakable: false, strong(it.text))
+    block(width: 100%, stroke: 0.8pt, inset: 8pt, above: 12pt, breakable: false, sticky: sticky, strong(it.text))
   }
 }
 #if data.signatures.len() > 0 { signatures }

@@ -1,0 +1,123 @@
+"""The stock, which is worked out from inspections and issues and never kept as a count, and the pick lists."""
+
+import json
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from sqlite_utils import Database
+
+from inspect_app.inspection.matching import Bin, Pair, PickList, Piece
+from inspect_app.selection import Selection
+from inspect_app.store import lots
+from inspect_app.store.database import Stamp
+
+# Of two inspections with one time, the one first entered later is the later: correcting a record does not move it.
+# The unary plus keeps SQLite on the serial number's index.
+_LATER = """
+    SELECT 1 FROM current_inspections later WHERE later.lot_id = i.lot_id AND later.serial = i.serial
+    AND (+later.at, coalesce(later.origin_id, later.id)) > (i.at, coalesce(i.origin_id, i.id))
+"""
+
+# The last term: an issued piece whose serial number or lot was then corrected is gone under its new name too.
+_IN_STOCK = f"""
+    i.verdict = 'accept'
+    AND coalesce(i.origin_id, i.id) NOT IN (SELECT origin_id FROM issued_pieces)
+    AND (i.serial IS NULL OR (
+        NOT EXISTS ({_LATER})
+        AND NOT EXISTS (SELECT 1 FROM issued_pieces gone WHERE gone.lot_id = i.lot_id AND gone.serial = i.serial)
+        AND i.lot_id || ' ' || i.serial NOT IN (
+            SELECT renamed.lot_id || ' ' || renamed.serial FROM amendments
+            CROSS JOIN inspections renamed ON renamed.id = replacement_id
+            CROSS JOIN issued_pieces gone ON gone.origin_id = renamed.origin_id
+            WHERE renamed.serial IS NOT NULL
+        )
+    ))
+"""
+
+# A piece sorted under other limits keeps its stored group, which may no longer be the group of its size.
+_IN_BIN = "(i.sorting_group IS ? AND (i.coated OR i.pitch_diameter_nm BETWEEN ? AND ?))"
+_PIECE = "i.id, nullif(lots.name, ''), i.serial, i.pitch_diameter_nm"
+
+
+def count(db: Database, selection: Selection, bins: Sequence[Bin]) -> tuple[list[int], int]:
+    """The pieces in stock in each bin, and those in none."""
+    in_lots, values = lots.condition(selection)
+    total, *counts = db.execute(
+        f"SELECT count(*), {', '.join([f'total({_IN_BIN})'] * len(bins))} FROM current_inspections i"
+        f" WHERE i.lot_id IN (SELECT id FROM lots WHERE {in_lots}) AND {_IN_STOCK}",
+        [*(value for each in bins for value in each), *values],
+    ).fetchone()
+    return [int(each) for each in counts], total - int(sum(counts))
+
+
+def oldest(db: Database, selection: Selection, wanted: Bin, most: int) -> list[Piece]:
+    """First in, first out, a lot at a time."""
+    found: list[Piece] = []
+    for lot in sorted(lots.find(db, selection), key=lambda each: (each.first_at, each.id)):
+        if len(found) == most:
+            break
+        rows = db.execute(
+            f"SELECT {_PIECE} FROM current_inspections i CROSS JOIN lots ON lots.id = i.lot_id"
+            f" WHERE i.lot_id = ? AND {_IN_BIN} AND {_IN_STOCK} ORDER BY i.at, i.id LIMIT ?",
+            [lot.id, *wanted, most - len(found)],
+        )
+        found += [Piece(*row) for row in rows]
+    return found
+
+
+def all_in_stock(db: Database, pieces: Sequence[Piece], wanted: Bin) -> bool:
+    (found,) = db.execute(
+        "SELECT count(*) FROM current_inspections i"
+        f" WHERE i.id IN (SELECT value FROM json_each(?)) AND {_IN_BIN} AND {_IN_STOCK}",
+        [json.dumps([piece.inspection_id for piece in pieces]), *wanted],
+    ).fetchone()
+    return bool(found == len(pieces))
+
+
+def issue(db: Database, picks: PickList, order: str, stamp: Stamp) -> int:
+    number = db.execute(
+        "INSERT INTO pick_lists (fit, work_order, recorded_by, recorded_at) VALUES (?, ?, ?, ?)",
+        [picks.fit, order, *stamp.columns.values()],
+    ).lastrowid
+    db.conn.executemany(
+        "INSERT INTO issued_pieces SELECT ?, ?, ?, id, coalesce(origin_id, id), lot_id, serial"
+        " FROM inspections WHERE id = ?",
+        [
+            (number, place, side, piece.inspection_id)
+            for place, pair in enumerate(picks.pairs, 1)
+            for side, piece in (("external", pair.external), ("internal", pair.internal))
+        ],
+    )
+    return int(number or 0)
+
+
+def _heading(row: dict[str, Any], pairs: Sequence[Pair] = (), changed: Sequence[int] = ()) -> PickList:
+    issued_at = datetime.fromisoformat(row["recorded_at"])
+    return PickList(
+        row["fit"], tuple(pairs), row["id"], issued_at, row["recorded_by"], row["work_order"], tuple(changed)
+    )
+
+
+def pick_list(db: Database, number: int) -> PickList | None:
+    heading = next(db.query("SELECT * FROM pick_lists WHERE id = CAST(? AS INTEGER)", [str(number)]), None)
+    if heading is None:
+        return None
+    rows = db.execute(
+        f"""
+        SELECT i.sorting_group, i.id IN (SELECT inspection_id FROM amendments) OR EXISTS (
+            {_LATER} AND (later.verdict = 'reject' OR later.sorting_group != i.sorting_group)
+        ), {_PIECE}
+        FROM issued_pieces CROSS JOIN inspections i ON i.id = inspection_id CROSS JOIN lots ON lots.id = i.lot_id
+        WHERE pick_list_id = ? ORDER BY pair, issued_pieces.side
+        """,
+        [number],
+    ).fetchall()
+    couples = list(zip(rows[::2], rows[1::2], strict=True))
+    pairs = [Pair(stud[0], Piece(*stud[2:]), Piece(*hole[2:])) for stud, hole in couples]
+    return _heading(heading, pairs, [place for place, (stud, hole) in enumerate(couples, 1) if stud[1] or hole[1]])
+
+
+def pick_lists(db: Database, fit: str) -> list[PickList]:
+    """Newest first, without their pairs."""
+    return [_heading(row) for row in db.query("SELECT * FROM pick_lists WHERE fit = ? ORDER BY id DESC", [fit])]
