@@ -4,7 +4,7 @@ from inspect_app.i18n import N_
 from inspect_app.threads import buttress, general_metric, interference, round_thread
 from inspect_app.threads.designation import parse, valid
 from inspect_app.threads.metric_size import coarse_pitches_nm, size_text
-from inspect_app.threads.model import SIDES, Side
+from inspect_app.threads.model import SIDES, Side, Thread
 
 FAMILIES = {
     "interference": N_("Metric, interference fits (ГОСТ 4608-81)"),
@@ -14,6 +14,13 @@ FAMILIES = {
     "special_buttress": N_("Special buttress 45° (ГОСТ 13535-87)"),
 }
 """Each family's code, and its name to be passed through `_`."""
+_USUAL_SIZES = {
+    "interference": "M12",
+    "metric": "M12",
+    "round": "Rd40",
+    "buttress": "S 45° 200x12",
+    "special_buttress": "Спец. S 900x56x45°",
+}
 
 
 def sizes(family: str) -> list[str]:
@@ -40,6 +47,29 @@ def designations(family: str) -> list[str]:
     if not _fields(family):
         return sizes(family)
     return [f"{size}-{field}" for size in sizes(family) for field in fields(family, size)]
+
+
+def locate(thread: Thread) -> tuple[str, str | None, str | None]:
+    """The family, size and field under which a standard thread is listed; None for a part that is not."""
+    family = "interference" if thread.standard == interference.STANDARD else thread.profile.kind
+    size, _dash, field = thread.designation.partition("-")
+    if size not in sizes(family):
+        return family, None, None
+    return family, size, field if field in fields(family, size) else None
+
+
+def pick(family: str, size: str | None = None, field: str | None = None) -> str:
+    """A designation of the family, keeping as much of the choice as is valid."""
+    size = size or _USUAL_SIZES[family]
+    known = fields(family, size)
+    if not known:
+        return size
+    return (valid([f"{size}-{each}" for each in _respelled(field)]) or [f"{size}-{known[0]}"])[0]
+
+
+def _respelled(field: str | None) -> list[str]:
+    """With another pitch, the same field of ГОСТ 4608-81 may take the other of C and D."""
+    return [field, field.replace("C", "D"), field.replace("D", "C")] if field else []
 
 
 def mates(designation: str) -> list[str]:

@@ -32,6 +32,14 @@ _BUTTRESS_SYMBOLS = ("d", "d2", "d3", "D", "D2", "D1")
 _LARGEST_MM = 5000
 
 
+class Fault(InputError):
+    """A fault under one key, such as ``external.pitch_diameter.max``, which a form can name by its own label."""
+
+    def __init__(self, place: str, problem: str) -> None:
+        self.place, self.problem = place, f"{problem.removesuffix('.')}."
+        super().__init__(f"{place}: {self.problem}" if place else self.problem)
+
+
 def read(content: bytes) -> dict[str, Any]:
     """The document in a TOML file, as Notepad or any other editor saves it."""
     if len(content) > LARGEST_FILE:
@@ -53,11 +61,11 @@ def build(document: Table) -> Thread:
     document = _table(document, "", ("name", "description", "base", "profile", *SIDES))
     name = _name(document.get("name"))
     if not isinstance(document.get("description", ""), str):
-        raise _fault("description", _("must be text"))
+        raise Fault("description", _("must be text"))
     if ("base" in document) == ("profile" in document):
         raise InputError(_('Give either "base", a standard designation to override, or a "profile" of your own.'))
     if not any(document.get(side) for side in SIDES):
-        raise InputError(_('Give at least one limit under "external" or "internal".'))
+        raise InputError(_("Give at least one limit of the external or the internal thread."))
     base = _standard_base(document["base"]) if "base" in document else _bare_thread(document)
     standard = f"{STANDARD} + {base.standard}" if "base" in document else STANDARD
     sides: dict[Side, ThreadSide] = {}
@@ -66,7 +74,7 @@ def build(document: Table) -> Thread:
             overridden = _side(original, _table(document.get(side, {}), side, _SIDE_KEYS), name)
             sides[side] = replace(overridden, designation=name, standard=standard)
         elif side in document:
-            raise _fault(side, _("{base} does not have this side", base=base.designation))
+            raise Fault(side, _("{base} does not have this side", base=base.designation))
     if len({len(side.pitch_diameter.groups) for side in sides.values()}) > 1:
         raise InputError(_("Both sides need the same number of sorting groups, as like groups are assembled together."))
     remarks = (Message("A drawing's own limits, over those of {base}.", base=base.designation),) * ("base" in document)
@@ -80,23 +88,19 @@ def build(document: Table) -> Thread:
     )
 
 
-def _fault(place: str, problem: str) -> InputError:
-    return InputError(f"{place}: {problem}." if place else f"{problem}.")
-
-
 def _table(value: object, place: str, keys: Iterable[str]) -> Table:
     known = ", ".join(keys)
     if not isinstance(value, Mapping):
-        raise _fault(place, _("must be a table with the keys {keys}", keys=known))
+        raise Fault(place, _("must be a table with the keys {keys}", keys=known))
     for key in value:
         if key not in keys:
-            raise _fault(f"{place}.{key}".lstrip("."), _("unknown key; the keys here are {keys}", keys=known))
+            raise Fault(f"{place}.{key}".lstrip("."), _("unknown key; the keys here are {keys}", keys=known))
     return value
 
 
 def _number(value: object, place: str, largest: float) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= largest:
-        raise _fault(place, _("must be a number over 0 and up to {largest}", largest=float(largest)))
+        raise Fault(place, _("must be a number over 0 and up to {largest}", largest=float(largest)))
     return value
 
 
@@ -107,19 +111,19 @@ def _length_nm(value: object, place: str, unit_nm: int = NM_PER_MM, largest_nm: 
 def _name(value: object) -> str:
     name = " ".join(value.split()) if isinstance(value, str) else ""
     if not 0 < len(name) <= LONGEST or not name.isprintable():
-        raise _fault("name", _("must be text of 1 to {longest} characters", longest=LONGEST))
+        raise Fault("name", _("must be text of 1 to {longest} characters", longest=LONGEST))
     if standard := valid([name]):
-        raise _fault("name", _("this reads as the standard thread {thread}; choose another name", thread=standard[0]))
+        raise Fault("name", _("this reads as the standard thread {thread}; choose another name", thread=standard[0]))
     return name
 
 
 def _standard_base(designation: object) -> Thread:
     if not isinstance(designation, str):
-        raise _fault("base", _("must be text"))
+        raise Fault("base", _("must be text"))
     try:
         return parse(designation)
     except InputError as error:
-        raise InputError(f"base: {error}") from None
+        raise Fault("base", str(error)) from None
 
 
 def _bare_thread(document: Table) -> Thread:
@@ -127,12 +131,12 @@ def _bare_thread(document: Table) -> Thread:
     given = _table(document["profile"], "profile", ("kind", "diameter", "pitch", "starts"))
     kind, starts = given.get("kind"), given.get("starts", 1)
     if not isinstance(kind, str) or kind not in profiles.SHAPES:
-        raise _fault("profile.kind", _("must be one of {choices}", choices=", ".join(profiles.SHAPES)))
+        raise Fault("profile.kind", _("must be one of {choices}", choices=", ".join(profiles.SHAPES)))
     diameter_nm = _length_nm(given.get("diameter"), "profile.diameter")
     pitch_nm = _length_nm(given.get("pitch"), "profile.pitch", largest_nm=diameter_nm // 2)
     most_starts = diameter_nm // pitch_nm
     if type(starts) is not int or not 1 <= starts <= most_starts:
-        raise _fault("profile.starts", _("must be a whole number from 1 to {largest}", largest=most_starts))
+        raise Fault("profile.starts", _("must be a whole number from 1 to {largest}", largest=most_starts))
     profile = profiles.profile(kind, pitch_nm, pitch_nm * starts)
     nominal = profiles.nominal(kind, diameter_nm, pitch_nm)
     external, internal = (_bare_side(side, profile, nominal) if side in document else None for side in SIDES)
@@ -151,10 +155,10 @@ def _side(base: ThreadSide, given: Table, name: str) -> ThreadSide:
     source = Message("Specification {name}", name=name)
     major, pitch, minor = (_diameter(base, key, given.get(key), source) for key in DIAMETERS)
     if pitch.min_nm is None or pitch.max_nm is None:
-        raise _fault(f"{base.side}.pitch_diameter", _('needs both "min" and "max"'))
+        raise Fault(f"{base.side}.pitch_diameter", _("needs both its limits"))
     total = given.get("total_tolerance", not pitch.groups)
     if not isinstance(total, bool):
-        raise _fault(f"{base.side}.total_tolerance", _("must be true or false"))
+        raise Fault(f"{base.side}.total_tolerance", _("must be true or false"))
     side = replace(base, major_diameter=major, pitch_diameter=pitch, minor_diameter=minor, total_tolerance=total)
     return _with_own_checks(_with_derived_limits(side, base.pitch_diameter), given, source)
 
@@ -186,7 +190,7 @@ def _with_own_checks(side: ThreadSide, given: Table, source: Message) -> ThreadS
         coated_nm = changes["coated_limit_nm"] = _size_nm(given["coated_limit"], place, side, side.pitch_diameter)
         smallest_nm, largest_nm = side.pitch_diameter.limits_nm
         if coated_nm <= smallest_nm if side.side == "external" else coated_nm >= largest_nm:
-            raise _fault(place, _("leaves a coated piece no tolerance"))
+            raise Fault(place, _("leaves a coated piece no tolerance"))
     return replace(side, **changes)
 
 
@@ -198,7 +202,7 @@ def _size_nm(value: object, place: str, side: ThreadSide, diameter: Diameter) ->
         or not isinstance(value, int | float)
         or not diameter.nominal - reach_mm <= value <= diameter.nominal + reach_mm
     ):
-        raise _fault(place, _("must be a size in mm near {nominal:mm}, not a deviation", nominal=diameter.nominal))
+        raise Fault(place, _("must be a size in mm near {nominal:mm}, not a deviation", nominal=diameter.nominal))
     return _length_nm(value, place)
 
 
@@ -214,22 +218,22 @@ def _diameter(side: ThreadSide, key: str, value: object, source: Message) -> Dia
     )
     if min_nm is not None and max_nm is not None and min_nm >= max_nm:
         problem = _("min {min:mm} must be less than max {max:mm}", min=min_nm / NM_PER_MM, max=max_nm / NM_PER_MM)
-        raise _fault(place, problem)
+        raise Fault(place, problem)
     notes = () if {"min", "max"} <= given.keys() else base.notes
     own = Diameter(base.symbol, base.nominal_nm, min_nm, max_nm, source, notes=notes)
     if "boundaries" in given and min_nm is not None and max_nm is not None:
         edges_nm = _edges_nm(given["boundaries"], f"{place}.boundaries", side, own)
         return replace(own, groups=interference.sorting_groups(edges_nm))
     if base.groups:
-        raise _fault(place, _('this field is sorted, so new limits need "boundaries" too ([] for no groups)'))
+        raise Fault(f"{place}.boundaries", _("the base is sorted, so give the new limits group boundaries, or none"))
     return own
 
 
 def _edges_nm(boundaries: object, place: str, side: ThreadSide, diameter: Diameter) -> list[int]:
     if not isinstance(boundaries, list) or len(boundaries) >= len(interference.GROUP_NAMES):
-        raise _fault(place, _("must be a list of at most two sizes, for up to three groups"))
+        raise Fault(place, _("must be a list of at most two sizes, for up to three groups"))
     smallest_nm, largest_nm = diameter.limits_nm
     edges_nm = [smallest_nm, *(_size_nm(each, place, side, diameter) for each in boundaries), largest_nm]
     if any(lower >= upper for lower, upper in pairwise(edges_nm)):
-        raise _fault(place, _("must rise, and lie strictly between min and max"))
+        raise Fault(place, _("must rise, and lie strictly between min and max"))
     return edges_nm

@@ -18,7 +18,7 @@ def thread_document(thread: Thread) -> Document:
         "pitch": to_mm(profile.pitch_nm),
         "lead": to_mm(profile.lead_nm),
         "starts": profile.starts,
-        **notes_document(thread.notes),
+        **notes_document([*thread.notes, *(note for each in thread.elements for note in each.notes)]),
         "remarks": [str(remark) for remark in thread.remarks],
         "external": thread.external and _side(thread.external),
         "internal": thread.internal and _side(thread.internal),
@@ -64,6 +64,7 @@ def _side(side: ThreadSide) -> Document:
         "flank_error_limit_arcmin": side.flank_error_limit_arcmin,
         "form_error_limit": to_mm(side.form_error_limit_nm),
         "coated_limit": to_mm(side.coated_limit_nm),
+        "over_wires": None,
     }
 
 

@@ -33,6 +33,8 @@ NAMES = {
 }
 RINGS = (1, 11, 17, 18)
 """Rings and snap gauges, which wear larger; all the other kinds are plugs."""
+FOR_INTERNAL = (21, 22, 23, 24)
+PLAIN = (17, 18, 19, 20, 23, 24, 25)
 NEAR_SHARE = 4
 """A gauge is near its wear limit within the last quarter of its allowance. The standard has no such rule."""
 
@@ -75,13 +77,18 @@ class Gauge:
     """``major_diameter``, ``pitch_diameter`` and ``minor_diameter``, or ``diameter`` for a plain gauge."""
     least_length_nm: int
     source: Message
-    notes: tuple[Note, ...] = ()
+    size_notes: tuple[Note, ...] = ()
     least_snap_length_nm: int | None = None
     profile: Literal["full", "truncated"] | None = None
     profile_nm: dict[str, int] = field(default_factory=dict)
     pitch_tolerance_nm: int | None = None
     """For a working part of the least length."""
     flank_tolerance_arcmin: int | None = None
+    angle_notes: tuple[Note, ...] = ()
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return self.size_notes + self.angle_notes
 
     @property
     def name(self) -> str:
@@ -123,6 +130,10 @@ class Wear:
     grows: bool
 
     @property
+    def middle_nm(self) -> int:
+        return (self.min_nm + self.max_nm) // 2
+
+    @property
     def last_size_nm(self) -> int:
         if self.wear_limit_nm is not None:
             return self.wear_limit_nm
@@ -137,7 +148,7 @@ class Wear:
             return "worn_out"
         if size_nm < self.min_nm if self.grows else size_nm > self.max_nm:
             return "out_of_tolerance"
-        allowance_nm = self.left_nm((self.min_nm + self.max_nm) // 2)
+        allowance_nm = self.left_nm(self.middle_nm)
         return "near_wear_limit" if self.left_nm(size_nm) * NEAR_SHARE <= allowance_nm else "good"
 
 
@@ -284,12 +295,13 @@ def _thread_gauge(thread: Thread, kind: int, sizes: list[GaugeSize], notes: tupl
         kind,
         dict(zip(("major_diameter", "pitch_diameter", "minor_diameter"), sizes, strict=True)),
         length_nm,
-        tables.source(STANDARD, 1 if full else 2, 3, 5, 6, 7, 10 if kind < 21 else 11),
-        (*notes, _ANGLES_IN_DOUBT),
+        tables.source(STANDARD, 1 if full else 2, 3, 5, 6, 7, 11 if kind in FOR_INTERNAL else 10),
+        notes,
         profile=profile,
         profile_nm={symbol: nominal[symbol] for symbol in _PROFILE_SYMBOLS[full, kind in RINGS]},
         pitch_tolerance_nm=from_um(pitch_row[-1]["TP_um"]),
         flank_tolerance_arcmin=int(tables.at_pitch("gost-28094/table-6-flank-angle", pitch_nm)[0][profile]),
+        angle_notes=(_ANGLES_IN_DOUBT,),
     )
 
 

@@ -1,13 +1,12 @@
 """The four profiles: their angles, the nominal diameters that follow from a size, and their elements."""
 
-from collections.abc import Iterable
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from inspect_app.errors import InputError
 from inspect_app.i18n import N_, Message, _
 from inspect_app.threads import tables
-from inspect_app.threads.model import Element, Profile
+from inspect_app.threads.model import NM_PER_MM, Element, Profile
 
 Kind = Literal["metric", "round", "buttress", "special_buttress"]
 METRIC_STANDARD = "СТ СЭВ 180-75"
@@ -83,30 +82,31 @@ def metric_pitches_nm() -> list[int]:
 
 def metric_elements(pitch_nm: int) -> tuple[Element, ...]:
     """From the table of СТ СЭВ 180-75, or from the formulas in its headings for a pitch that it lacks."""
-    if found := tables.at_pitch(_METRIC_TABLE, pitch_nm):
-        source = Message("{standard}, the table", standard=METRIC_STANDARD)
-        values = {symbol: tables.from_mm(found[0][symbol]) for symbol in _METRIC_ELEMENTS}
-    else:
-        source = Message("{standard}, formulas", standard=METRIC_STANDARD)
-        height_nm = Fraction("0.866025404") * pitch_nm
-        values = {symbol: round(height_nm * share) for symbol, (_name, share) in _METRIC_ELEMENTS.items()}
+    found = tables.at_pitch(_METRIC_TABLE, pitch_nm)
+    formulas = Message("{standard}, formulas", standard=METRIC_STANDARD)
     return tuple(
-        Element(symbol, Message(name), values[symbol], source) for symbol, (name, _share) in _METRIC_ELEMENTS.items()
+        Element(
+            symbol,
+            Message(name),
+            tables.from_mm(found[0][symbol]),
+            tables.source(METRIC_STANDARD, 1),
+            tables.errata("st-sev-180", METRIC_STANDARD, found[0], symbol),
+        )
+        if found
+        else Element(symbol, Message(name), round(Fraction("0.866025404") * pitch_nm * share), formulas)
+        for symbol, (name, share) in _METRIC_ELEMENTS.items()
     )
 
 
-def tabulated_metric_elements(pitch_nm: int) -> tuple[Element, ...]:
-    if pitch_nm not in metric_pitches_nm():
+def tabulated_metric_elements(pitch_mm: float) -> tuple[Element, ...]:
+    nearest = sorted(metric_pitches_nm(), key=lambda each: abs(each / NM_PER_MM - pitch_mm))[:2]
+    if nearest[0] / NM_PER_MM != pitch_mm:
         raise InputError(
             _(
                 "{standard} has no pitch of {pitch} mm. Nearest valid: {choices}.",
                 standard=METRIC_STANDARD,
-                pitch=tables.mm_text(pitch_nm),
-                choices=_nearest(metric_pitches_nm(), pitch_nm),
+                pitch=pitch_mm,
+                choices=", ".join(map(tables.mm_text, sorted(nearest))),
             )
         )
-    return metric_elements(pitch_nm)
-
-
-def _nearest(pitches_nm: Iterable[int], pitch_nm: int) -> str:
-    return ", ".join(map(tables.mm_text, sorted(sorted(pitches_nm, key=lambda each: abs(each - pitch_nm))[:2])))
+    return metric_elements(nearest[0])

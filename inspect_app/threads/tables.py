@@ -77,7 +77,7 @@ def _note(standard: str, erratum: Row) -> Note:
     texts = {
         "corrected": Message(
             "Corrected figure: {place} is {used}. The scan of {source} has {printed}, "
-            "which the standard's other tables contradict.",
+            "which the rest of the standard contradicts.",
             used=used,
             printed=printed,
             **where,

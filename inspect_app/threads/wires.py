@@ -14,7 +14,7 @@ from inspect_app.errors import InputError
 from inspect_app.i18n import Message, _
 from inspect_app.notes import Note
 from inspect_app.threads.document import Document, notes_document
-from inspect_app.threads.model import NM_PER_MM, SortingGroup, ThreadSide, to_mm
+from inspect_app.threads.model import NM_PER_MM, Side, SortingGroup, Thread, ThreadSide, to_mm
 from inspect_app.threads.profiles import ROUND_RADII
 
 Floats = NDArray[np.float64]
@@ -167,20 +167,34 @@ def wire_limits(side: ThreadSide, wire_nm: int, step_nm: int = 1000) -> WireLimi
     return WireLimits(wire_nm, step_nm, last_nm[0] + step_nm, last_nm[-1], groups, _notes(side, wire_nm, last_nm[0]))
 
 
+def thread_limits(thread: Thread, wire_mm: float, step_mm: float = 0.001) -> dict[Side, WireLimits]:
+    """`wire_limits` for each side, from what a user typed."""
+    if not 1e-6 <= step_mm <= 1:
+        raise InputError(_("The resolution must be between 0.000001 and 1 mm."))
+    if not 0 < wire_mm * NM_PER_MM <= 2 * thread.profile.pitch_nm:
+        raise _cannot_measure(thread.sides[0], wire_mm)
+    wire_nm, step_nm = round(wire_mm * NM_PER_MM), round(step_mm * NM_PER_MM)
+    return {side.side: wire_limits(side, wire_nm, step_nm) for side in thread.sides}
+
+
+def _cannot_measure(side: ThreadSide, wire_mm: float) -> InputError:
+    return InputError(
+        _(
+            "A wire or ball of {wire} mm cannot measure {thread}. The best size is {best:mm} mm.",
+            wire=wire_mm,
+            thread=side.designation,
+            best=side.profile.best_wire_nm / NM_PER_MM,
+        )
+    )
+
+
 def _last_reading_nm(side: ThreadSide, edge_nm: int, wire_nm: int, step_nm: int) -> int:
     """The largest reading whose pitch diameter, computed as for a verdict, is not over `edge_nm`."""
     exact = over_wires_nm(side, edge_nm, wire_nm)
     nearby = (np.floor(exact / step_nm) + np.arange(-3, 4)) * step_nm
     within = nearby[pitch_diameter_nm(side, nearby, wire_nm) <= edge_nm]
-    if not within.size or not 0 < wire_nm <= 2 * side.profile.pitch_nm:
-        raise InputError(
-            _(
-                "A wire or ball of {wire:mm} mm cannot measure {thread}. The best size is {best:mm} mm.",
-                wire=wire_nm / NM_PER_MM,
-                thread=side.designation,
-                best=side.profile.best_wire_nm / NM_PER_MM,
-            )
-        )
+    if not within.size:
+        raise _cannot_measure(side, wire_nm / NM_PER_MM)
     return int(within.max())
 
 
