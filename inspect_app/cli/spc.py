@@ -200,6 +200,8 @@ def _print(lab: "Lab", found: "Study", given: dict[str, Any], as_json: bool) -> 
     if virtual:
         say(wording.virtual_text(virtual))
     if given["save_baseline"]:
+        for note in process.baseline_cautions(found):
+            say(f"! {note}")
         say(_("The limits are frozen. New readings are judged against them."))
     return None
 

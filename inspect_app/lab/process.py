@@ -24,6 +24,7 @@ from inspect_app.selection import Selection
 from inspect_app.spc import Analysis, analyse
 from inspect_app.spc.analysis import CPK_TARGET
 from inspect_app.spc.capability import Index
+from inspect_app.spc.cautions import FEWEST_POINTS
 from inspect_app.spc.charts import COUNT_CHARTS, chart_named
 from inspect_app.store import baselines
 from inspect_app.store.baselines import Cause, SavedBaseline, Subject
@@ -32,7 +33,6 @@ WINDOW = 2_000
 """The latest readings that a page opens with, so that its cost does not grow with the store."""
 SUBGROUP_COLUMNS = ("subgroup", "lot", "day", "machine", "operator", "instrument")
 _CPK_TARGET_KEY = "cpk_target"
-_FEWEST_FOR_OWN_LIMITS = 20
 _FEWEST_FOR_A_TREND = 25
 _WATCHED_LOTS = 6
 _RECENT = timedelta(days=30)
@@ -264,6 +264,23 @@ def signals_between(found: Study, first: int, last: int) -> np.ndarray:
     return places[(numbers >= first) & (numbers <= last)]
 
 
+def _limit_setters(result: Analysis) -> np.ndarray:
+    return np.arange(len(result.points)) if result.baseline_points is None else np.flatnonzero(result.baseline_points)
+
+
+def baseline_cautions(found: Study) -> Iterator[Note]:
+    """What speaks against freezing the limits of a study whose points were chosen."""
+    result = found.result
+    used = _limit_setters(result)
+    if len(used) < FEWEST_POINTS:
+        yield Note("short_baseline", Message("Limits from fewer than {count} points are rough.", count=FEWEST_POINTS))
+    if count := len(np.intersect1d(used, result.signalling(), assume_unique=True)):
+        text = Message(
+            "Points in the baseline that signal: {count}. Leave out those whose cause you find.", count=count
+        )
+        yield Note("signals_in_baseline", text)
+
+
 def freeze(lab: Lab, found: Study) -> None:
     """Save the study's limits as the baseline of its characteristic, for every lot from now on."""
     lab.require("engineer")
@@ -278,7 +295,7 @@ def freeze(lab: Lab, found: Study) -> None:
         if (place := found.place(number)) not in found.causes:
             raise InputError(_("Point {number} can be left out only with a recorded cause.", number=number))
         left_out.append({"records": found.records(place), "cause": found.causes[place].cause})
-    used = np.arange(len(result.points)) if result.baseline_points is None else np.flatnonzero(result.baseline_points)
+    used = _limit_setters(result)
     lots = found.rows(used)["lot"].unique()
     saved = SavedBaseline(
         center=result.baseline.center,
@@ -312,7 +329,7 @@ def _watched(lab: Lab, selection: Selection) -> Study | None:
     if series.frame.empty:
         return None
     found = study(lab, series)
-    return found if found.saved or len(found.result.points) >= _FEWEST_FOR_OWN_LIMITS else None
+    return found if found.saved or len(found.result.points) >= FEWEST_POINTS else None
 
 
 def latest_signals(lab: Lab, selection: Selection) -> list[str]:

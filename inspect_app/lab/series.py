@@ -37,6 +37,7 @@ EXTRA = "extra:"
 """Marks a characteristic that is one of a file's unknown columns."""
 _CONTEXT = (*columns.TEXT, "coated", "origin_id")
 _PROBED = 500
+_SEARCHED_FOR_LOTS = 5_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,13 +115,8 @@ def of_pieces(judged: Judged, characteristic: str, earlier: int = 0) -> Series:
         kept &= ~coated
     if len({limits_of(judged.limits[each], characteristic) for each in pieces["limits_id"].unique()}) > 1:
         notes.append(_limits_changed())
-    notes += (
-        getattr(
-            side, characteristic if characteristic in ("major_diameter", "minor_diameter") else PITCH_DIAMETER
-        ).notes
-        if "diameter" in characteristic
-        else ()
-    )
+    if characteristic.endswith("diameter"):
+        notes += getattr(side, characteristic.removeprefix("virtual_")).notes
     beside = characteristic == PITCH_DIAMETER and pieces[VIRTUAL].notna().any()
     return Series(
         subject,
@@ -230,6 +226,11 @@ def thread_subjects(lab: Lab, selection: Selection, thread: str, side: str) -> l
 
 def other_subjects(lab: Lab) -> list[Subject]:
     return [Subject(each.name, part=each.part, unit=each.unit) for each in records.characteristics(lab)]
+
+
+def recent_lots(lab: Lab, subject: Subject) -> list[str]:
+    """The lots of another characteristic's latest values, the newest first."""
+    return list(load(lab, subject, Selection(), _SEARCHED_FOR_LOTS).frame["lot"].fillna("").iloc[::-1].unique())
 
 
 def matching(name: str, choices: list[str]) -> list[str]:

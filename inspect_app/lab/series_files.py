@@ -16,7 +16,7 @@ from inspect_app.inspection.table import Judged
 from inspect_app.lab import Lab, importing, series
 from inspect_app.lab.series import EXTRA, OF_THREADS, PITCH_DIAMETER, Series
 from inspect_app.notes import Note
-from inspect_app.readers import Readings, ReadOptions, Table, files, long
+from inspect_app.readers import Readings, ReadOptions, Table, cells, files, long
 from inspect_app.readers.characteristics import listed
 from inspect_app.selection import Selection
 from inspect_app.store.baselines import Subject
@@ -30,12 +30,17 @@ def _in_time_order(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 class SeriesFile:
-    """`wanted` names the columns that will be asked for, which finds their sheet and header row."""
+    """`wanted` names the columns that will be asked for, to find their sheet. `description` is a DFX's DFD."""
 
     def __init__(
-        self, source: Path | bytes, options: ReadOptions, name: str | None = None, wanted: tuple[str, ...] = ()
+        self,
+        source: Path | bytes,
+        options: ReadOptions,
+        name: str | None = None,
+        wanted: tuple[str, ...] = (),
+        description: bytes | None = None,
     ) -> None:
-        self.source, self.options, self.wanted = source, options, wanted
+        self.source, self.options, self.wanted, self.description = source, options, wanted, description
         self.data, self.name = files.load(source, name)
 
     @cached_property
@@ -46,7 +51,7 @@ class SeriesFile:
 
     @cached_property
     def readings(self) -> Readings:
-        return readers.read(self.source, self.options, self.name)
+        return readers.read(self.source, self.options, self.name, self.description)
 
     @property
     def by_characteristic(self) -> bool:
@@ -79,7 +84,7 @@ class SeriesFile:
 
     def _has_decimals(self, name: str) -> bool:
         with suppress(InputError):
-            return self.table is not None and bool(np.nanmax(self.table.numbers(name) % 1, initial=0))
+            return self.table is not None and bool((self.table.numbers(name) % 1 > 0).any())
         return False
 
     def values(
@@ -102,7 +107,7 @@ class SeriesFile:
         if table.has("measured_at"):
             frame["at"] = table.times("measured_at")
         if subgroup and table.has(subgroup):
-            frame[subgroup_column(subgroup)] = table.text(subgroup)
+            frame[EXTRA + subgroup] = table.text(subgroup)
         if sizes:
             frame["sample_size"] = table.numbers(sizes)
         frame = _of_lot(frame, selection, self.name)
@@ -119,15 +124,8 @@ class SeriesFile:
         )
         examples = frame.iloc[np.unique(codes, return_index=True)[1]].reindex(columns=["thread", "side"])
         meant = [_meant(lab, selection, *row) for row in examples.itertuples(index=False)]
-        if selection.thread or selection.side:
-            wanted = [selection.thread in (None, each.thread) or selection.mate == each.thread for each in meant]
-            wanted = [
-                ok and (not selection.side or each.side in (None, selection.side))
-                for ok, each in zip(wanted, meant, strict=True)
-            ]
-            frame = frame[np.array(wanted, bool)[codes]]
-            meant = [each for ok, each in zip(wanted, meant, strict=True) if ok]
-        found = replace(found, frame=frame)
+        frame = frame[np.array([_covers(selection, each) for each in meant], bool)[codes]]
+        found, meant = replace(found, frame=frame), [each for each in meant if _covers(selection, each)]
         if len(set(meant)) > 1 or ("characteristic" in frame and frame["characteristic"].nunique() > 1):
             text = Message(
                 "This series mixes different threads, sides or characteristics, so its figures describe none of them."
@@ -201,11 +199,6 @@ class SeriesFile:
         return replace(found, notes=(*self.readings.notices, *found.notes))
 
 
-def subgroup_column(header: str) -> str:
-    """Where a frame holds the labels from a user's column, which may have any name."""
-    return EXTRA + header
-
-
 def _of_lot(frame: pd.DataFrame, selection: Selection, name: str) -> pd.DataFrame:
     if selection.lot is None:
         return frame
@@ -215,22 +208,20 @@ def _of_lot(frame: pd.DataFrame, selection: Selection, name: str) -> pd.DataFram
 
 
 def _meant(lab: Lab, selection: Selection, thread: object, side: object) -> Selection:
-    """A row's thread and side, canonical where they can be read."""
-    text = thread if isinstance(thread, str) else None
-    word = side.lower() if isinstance(side, str) else ""
-    known = "external" if word.startswith(("ext", "нар")) else "internal" if word.startswith(("int", "внут")) else None
-    if text is None and selection.mate:
-        text = selection.mate if known == "internal" else selection.thread if known else None
-        if text is None:
-            return replace(selection, lot=None)
-    try:
-        return (
-            lab.select(text or selection.thread, known or (None if text else selection.side))
-            if text or selection.thread
-            else Selection(side=known or word or None)
-        )
-    except InputError:
-        return Selection(text, word or None)
+    """A row's thread and side, canonical where they can be read. The selection serves rows that name none."""
+    word = cells.SIDES.get(cells.fold(side).rstrip("."), side) if isinstance(side, str) else None
+    if not isinstance(thread, str):
+        name = selection.mate if selection.mate and word == "internal" else selection.thread
+        return Selection(name, word or selection.side)
+    for meant_side in (word or selection.side, word):
+        with suppress(InputError):
+            return lab.select(thread, meant_side)
+    return Selection(thread, word)
+
+
+def _covers(selection: Selection, row: Selection) -> bool:
+    of_thread = selection.thread is None or row.thread in (selection.thread, selection.mate)
+    return of_thread and selection.side in (None, row.side)
 
 
 def _with_limits(lab: Lab, found: Series, meant: Selection, characteristic: str) -> Series:

@@ -1,5 +1,6 @@
 """Studies of stored or uploaded series, worded for people and as JSON: titles, causes, the review, comparisons."""
 
+from dataclasses import replace
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
@@ -79,18 +80,20 @@ def signals_sheet(found: "Study", most: int = 30) -> Sheet:
     return Sheet(sheet.title, (*sheet.header, _("Cause"), _("Action taken"), _("Recorded")), rows, sheet.notes)
 
 
+def limits_sheet(found: "Study") -> Sheet:
+    sheet = analysis.limits_sheet(found.result, found.series.unit)
+    if found.saved and found.result.baseline_source == "frozen":
+        return replace(sheet, notes=(*sheet.notes, baseline_text(found.saved, found.series)))
+    return sheet
+
+
 def study_sheets(found: "Study", most_signals: int = 30) -> list[Sheet]:
     """Every figure of a study; its `notes` and the conclusion are the caller's to place."""
     result, unit = found.result, found.series.unit
-    limits = analysis.limits_sheet(result, unit)
-    if found.saved and result.baseline_source == "frozen":
-        limits = Sheet(
-            limits.title, limits.header, limits.rows, (*limits.notes, baseline_text(found.saved, found.series))
-        )
     signals = signals_sheet(found, most_signals)
     return [
         analysis.summary_sheet(result, unit),
-        limits,
+        limits_sheet(found),
         *analysis.capability_sheets(result, unit),
         *([signals] if signals.rows else []),
     ]
