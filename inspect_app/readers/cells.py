@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from inspect_app.errors import InputError
@@ -61,12 +62,14 @@ class Quantity(NamedTuple):
     unit: str | None = None
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Lower case, single blanks, and one form of each dash, prime and degree sign."""
     text = unicodedata.normalize("NFKC", text.translate(_SIGNS)).casefold().replace("ё", "е").replace("''", '"')
     return " ".join(text.split())
 
 
+@lru_cache(maxsize=4096)
 def quantity(text: str) -> Quantity | None:
     """Read ``10,93``, ``−17 мкм``, ``1 234.5``, ``1.2E-3`` or ``30°15′``; None if it is no number."""
     if len(text) > _LONGEST:
@@ -103,7 +106,8 @@ def _sexagesimal(text: str) -> Quantity | None:
     if not given or not all(part.isdigit() for part in given[:-1]) or seconds >= 60 or (parts[0] and minutes >= 60):
         return None
     total = (60 * degrees + minutes + seconds / 60) * (-1 if sign == "-" else 1)
-    return Quantity(total / 60, total / 60, "°") if parts[0] else Quantity(total, total, "′")
+    value = round(total / 60 if parts[0] else total, 12)
+    return Quantity(value, value, "°" if parts[0] else "′")
 
 
 def factor(unit: str, target: str) -> float | None:

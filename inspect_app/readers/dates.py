@@ -105,6 +105,14 @@ def read_dates(column: Column, order: str | None, where: Callable[[int], str]) -
     groups = list(_groups(column.cells))
     notices: list[Note] = []
     open_order = order or _find_order([group for group in groups if group.order_is_open], column, where, notices)
+    if not order:
+        _check_dotted([group for group in groups if group.text("order") == "."], column, where)
+    if _is_half_converted(groups):
+        text = Message(
+            "Dates up to the 12th are written differently from the others. A spreadsheet may have swapped their day "
+            "and month: check them."
+        )
+        notices.append(Note("mixed_dates", text))
     for group in groups:
         month_first = (open_order if group.order_is_open else order) == "mdy" and bool(group.text("order"))
         values[group.rows] = _microseconds(group, month_first)
@@ -112,8 +120,8 @@ def read_dates(column: Column, order: str | None, where: Callable[[int], str]) -
     for row in np.flatnonzero((values == _NOT_A_TIME) & column.filled()).tolist():
         if fold((cell := column.cell(row))[:20]) not in NOT_MEASURED:
             faults[row] = _(
-                "{cell} is not a date. Write it as 2026-03-02 08:05 or 02.03.2026 08:05; for month first, use "
-                "--date-order mdy",
+                "{cell} is not a date. Write it as 2026-03-02 08:05 or 02.03.2026 08:05; if the month comes first, "
+                "say so with --date-order",
                 cell=quoted(cell),
             )
     return Dates(values.view("datetime64[us]"), faults, notices)
@@ -167,8 +175,8 @@ def _find_order(groups: list[_Group], column: Column, where: Callable[[int], str
     if doubt is not None and not proof:
         raise AmbiguousError(
             _(
-                "{where}: in {cell} either the day or the month may come first. Say which with --date-order dmy "
-                "or --date-order mdy.",
+                "{where}: in {cell} either the day or the month may come first. Say which with "
+                "--date-order (dmy or mdy).",
                 where=where(doubt),
                 cell=quoted(column.cell(doubt)),
             ),
@@ -180,6 +188,35 @@ def _find_order(groups: list[_Group], column: Column, where: Callable[[int], str
         month_first = Message("Dates were read with the month first, as {cell} shows.", cell=cell)
         notices.append(Note("date_order", day_first if order == "dmy" else month_first))
     return next(iter(proof), "dmy")
+
+
+def _check_dotted(groups: list[_Group], column: Column, where: Callable[[int], str]) -> None:
+    """One date such as 03.25.2026 puts the others in doubt, unless another shows that it is a slip."""
+    days = [(group, group.digits("day"), group.digits("month")) for group in groups]
+    if any(((day > 12) & (month <= 12)).any() for _group, day, month in days):
+        return
+    for group, day, month in days:
+        for row in group.rows[(day <= 12) & (month > 12) & (month <= 31)][:1].tolist():
+            raise AmbiguousError(
+                _(
+                    "{where}: {cell} seems to have the month first. Mend it, or name the order of all dates with "
+                    "--date-order.",
+                    where=where(row),
+                    cell=quoted(column.cell(row)),
+                ),
+                "date_order",
+            )
+
+
+def _is_half_converted(groups: list[_Group]) -> bool:
+    """A spreadsheet that expects the other order converts what it can, swapped, and leaves the rest as text."""
+    converted = [group for group in groups if group.text("by")]
+    left = [group for group in groups if group.text("order")]
+    return (
+        bool(converted and left)
+        and all((group.digits("day") <= 12).all() for group in converted)
+        and all((np.maximum(group.digits("day"), group.digits("month")) > 12).all() for group in left)
+    )
 
 
 def _month_named(name: str) -> int:

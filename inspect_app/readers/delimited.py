@@ -17,7 +17,7 @@ from inspect_app.errors import InputError
 from inspect_app.i18n import Message, _
 from inspect_app.notes import Note
 from inspect_app.readers import limits, text
-from inspect_app.readers.grid import BLANKS, Column, Grid, from_rows, stacked, trimmed
+from inspect_app.readers.grid import BLANKS, Column, Grid, from_rows, raw_bytes, stacked, trimmed
 from inspect_app.readers.headers import Vocabulary, is_unit
 from inspect_app.readers.layout import HEAD_ROWS, find_heading
 from inspect_app.readers.model import AmbiguousError, ReadOptions
@@ -38,7 +38,9 @@ _HEAD_LINES = 200
 
 def read_grid(data: bytes, name: str, options: ReadOptions, vocabulary: Vocabulary) -> Grid:
     _refuse_other_formats(data, name)
-    data, encoding = text.to_utf8(data, options.encoding, name)
+    codec = encoding = text.find_encoding(data, options.encoding, name)
+    if not text.is_code_page(data, codec):
+        data, codec = text.to_utf8(data, codec, name), "utf-8"
     if len(_CONTROLS.findall(data[:4096].rstrip(b"\x00"))) > 2:
         raise not_a_table(name)
     if b"\r\r\n" in data[:_SAMPLE_BYTES]:  # written on Windows by a program that added its own CR
@@ -47,8 +49,8 @@ def read_grid(data: bytes, name: str, options: ReadOptions, vocabulary: Vocabula
     if declared := _DECLARATION.match(data):
         separator = separator or _named_separator(declared[1].decode(errors="replace"))
         data = data[declared.end() :]
-    separator = separator or _detect_separator(data, name, options, vocabulary)
-    grid = _regular_grid(data, separator, name) or from_rows(_records(data, separator, name), name)
+    separator = separator or _detect_separator(data[:_SAMPLE_BYTES].decode(codec, "replace"), name, options, vocabulary)
+    grid = _regular_grid(data, codec, separator, name) or _any_grid(data, codec, separator, name)
     notices = []
     if encoding in text.CODE_PAGES and not options.encoding:
         notices.append(Note("encoding", Message("The text was read as {encoding}.", encoding=encoding)))
@@ -80,9 +82,14 @@ def _named_separator(given: str) -> str:
     return separator
 
 
-def _records(data: bytes, separator: str, name: str, *, trial: bool = False) -> Iterator[tuple[int, list[str]]]:
+def _any_grid(data: bytes, codec: str, separator: str, name: str) -> Grid:
+    return from_rows(_records(io.TextIOWrapper(io.BytesIO(data), codec, newline=""), separator, name), name)
+
+
+def _records(
+    lines: Iterator[str], separator: str, name: str, *, trial: bool = False
+) -> Iterator[tuple[int, list[str]]]:
     """Each row with the line on which it begins."""
-    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(data), "utf-8", "replace", newline="")
     if separator == ALIGNED:
         lines, separator = (re.sub(r"[ \t]{2,}", "\t", line.strip()) for line in lines), "\t"
     elif separator == " ":
@@ -120,11 +127,10 @@ def _swallows_rows(row: list[str], separator: str, width: int) -> bool:
     return width > 1 and sum(line.count(separator) >= width - 1 and bool(re.search(r"\d", line)) for line in lines) > 1
 
 
-def _detect_separator(data: bytes, name: str, options: ReadOptions, vocabulary: Vocabulary) -> str:
-    sample = data[:_SAMPLE_BYTES]
+def _detect_separator(sample: str, name: str, options: ReadOptions, vocabulary: Vocabulary) -> str:
     ranks: dict[str, tuple[int, float] | None] = {}
     for separator in SEPARATORS:
-        if separator.encode() in sample and not (separator.isspace() and separator != "\t" and _settled(ranks)):
+        if separator in sample and not (separator.isspace() and separator != "\t" and _settled(ranks)):
             ranks[separator] = _fit(_sample_rows(sample, separator, name), separator, vocabulary)
     fitting = {separator: rank for separator, rank in ranks.items() if rank}
     if not fitting:
@@ -139,8 +145,11 @@ def _settled(ranks: dict[str, tuple[int, float] | None]) -> bool:
     return any(rank and rank[0] > 1 for rank in ranks.values())
 
 
-def _sample_rows(sample: bytes, separator: str, name: str) -> list[list[str]]:
-    records = (row[: limits.MAX_COLUMNS] for line, row in _records(sample, separator, name, trial=True))
+def _sample_rows(sample: str, separator: str, name: str) -> list[list[str]]:
+    records = (
+        row[: limits.MAX_COLUMNS]
+        for line, row in _records(io.StringIO(sample, newline=""), separator, name, trial=True)
+    )
     return list(islice((row for row in records if "".join(row).strip(BLANKS)), HEAD_ROWS))
 
 
@@ -184,13 +193,13 @@ def _is_one_column_of_decimals(rows: list[list[str]], name: str, options: ReadOp
     return False
 
 
-def _regular_grid(data: bytes, separator: str, name: str) -> Grid | None:
+def _regular_grid(data: bytes, codec: str, separator: str, name: str) -> Grid | None:
     """The grid of a long file that has, below its first lines, one row of the same width on every line."""
     ends = [match.end() for match in islice(_LINE_END.finditer(data, 0, 8 * _SAMPLE_BYTES), _HEAD_LINES)]
     if len(ends) < _HEAD_LINES or separator in (ALIGNED, " ") or data.count(b'"', 0, ends[-1]) % 2:
         return None
     start, stop = ends[-1], len(data) - len(data[-4096:]) + len(data[-4096:].rstrip(b"\r\n\x1a\0"))
-    head = from_rows(_records(data[:start], separator, name), name)
+    head = _any_grid(data[:start], codec, separator, name)
     if head.fields is None or stop <= start:
         return None
     width = Counter(head.fields[-20:].tolist()).most_common(1)[0][0]
@@ -221,6 +230,14 @@ def _regular_grid(data: bytes, separator: str, name: str) -> Grid | None:
     ):
         return None
     columns = [
-        Column(pa.chunked_array([trimmed(chunk) for chunk in each.chunks], pa.string())) for each in table.columns
+        Column(pa.chunked_array([trimmed(_decoded(part, codec)) for part in each.chunks])) for each in table.columns
     ]
     return stacked([head, Grid(columns, np.arange(_HEAD_LINES + 1, _HEAD_LINES + 1 + count))])
+
+
+def _decoded(cells: pa.Array, codec: str) -> pa.Array:
+    """Most columns are ASCII and the rest repeat a few words, so this is far quicker than decoding the file."""
+    if codec == "utf-8" or raw_bytes(cells)[0].max(initial=0) < 0x80:
+        return cells
+    encoded = cells.view(pa.binary()).dictionary_encode()
+    return pa.array([word.decode(codec) for word in encoded.dictionary.to_pylist()], pa.string()).take(encoded.indices)

@@ -4,16 +4,17 @@ import hashlib
 import io
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 
+from inspect_app import columns
 from inspect_app.errors import InputError
 from inspect_app.i18n import _
-from inspect_app.readers import characteristics, delimited, grid, limits, long, pieces, qdas, qif, workbook
-from inspect_app.readers.headers import Vocabulary
+from inspect_app.readers import characteristics, delimited, exported, grid, limits, long, pieces, qdas, qif, workbook
+from inspect_app.readers.headers import IGNORE, TARGETS, Vocabulary
 from inspect_app.readers.layout import HEAD_ROWS, find_heading
 from inspect_app.readers.model import Readings, ReadOptions
 from inspect_app.readers.table import Table
@@ -43,6 +44,9 @@ def read(
     with ThreadPoolExecutor(1) as pool:
         digest = pool.submit(_sha256, data)
         table = _table(data, name, options, ())
+    if sheets := exported.own_sheets(table):
+        tables = (_table(data, name, replace(options, sheet=sheet), ()) for sheet in sheets)
+        return exported.joined(sheets, [_readings(each, digest.result()) for each in tables])
     del data  # a large file's bytes would otherwise stay in memory beside its columns
     readings = _readings(table, digest.result())
     pa.default_memory_pool().release_unused()
@@ -69,6 +73,35 @@ def read_table(
     table = _table(data, name, options, tuple(wanted))
     table.refuse(table.misshapen)
     return table
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What a file has to be mapped. Unlike `read`, finding it out does not stop at an unclear column."""
+
+    headers: dict[str, str] = field(default_factory=dict)
+    """Each header of a table, with the input column that it is taken for, or `IGNORE`."""
+    examples: dict[str, str] = field(default_factory=dict)
+    """Each header's first cell."""
+    characteristics: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+
+
+def outline(data: bytes, name: str, options: ReadOptions, description: bytes | None = None) -> Outline:
+    if description is not None or not is_table(data, name):
+        found = read(data, ReadOptions(options.encoding, date_order=options.date_order), name, description).measurements
+        return Outline(characteristics=found["characteristic"].unique().tolist() if len(found) else [])
+    table = _table(data, name, options, ())
+    is_long = long.is_long(table)
+    roles = TARGETS if is_long else (*columns.INPUTS, "date", "time")
+    taken = {place: role for role in roles for place in table.playing(role)}
+    firsts = [column.cells[:1000].drop_null()[:1].to_pylist() for column in table.body.columns]
+    return Outline(
+        {header: taken.get(place, IGNORE) for place, header in enumerate(table.headers)},
+        {header: "".join(first) for header, first in zip(table.headers, firsts, strict=True)},
+        long.names(pieces.Reader(table)).dropna().unique().tolist() if is_long else [],
+        table.sheets,
+    )
 
 
 def is_table(data: bytes, name: str) -> bool:
@@ -167,6 +200,8 @@ def _frame_table(frame: pd.DataFrame, name: str, options: ReadOptions) -> Table:
 def _readings(table: Table, sha256: str) -> Readings:
     if not long.is_long(table):
         return pieces.read_pieces(table, sha256)
+    if exported.holds_characteristics(table):
+        return exported.read_characteristics(table, sha256)
     # What maps a header is spent; the rest of the mapping names characteristics.
     own = {header for header, meaning in zip(table.headers, table.meanings, strict=True) if meaning.mapped}
     mapping = {name: target for name, target in table.options.columns.items() if name not in own}

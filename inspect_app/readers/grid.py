@@ -209,6 +209,6 @@ def _series_column(series: pd.Series) -> Column:
         return column_of(series.tolist())
     cells = pa.table({"cells": series}).column(0)
     if series.dtype.kind == "f" and (series.abs() >= 1e10).any():  # Arrow would write a long serial as 1e+10
-        return column_of(series.tolist())
+        return column_of(list(series.to_numpy(na_value=np.nan)))
     cells = pa.chunked_array([trimmed(chunk) for chunk in cells.cast(pa.string()).chunks], pa.string())
     return Column(cells, np.ones(len(series), bool) if numeric else None)

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
-from inspect_app import columns, i18n
+from inspect_app import columns
 from inspect_app.errors import InputError
-from inspect_app.i18n import _
+from inspect_app.i18n import N_, _
 from inspect_app.readers.cells import UNIT_NAMES, factor, fold
 
 IGNORE = "ignore"
@@ -16,9 +16,43 @@ IGNORE = "ignore"
 DIAMETERS = ("pitch_diameter", "pitch_diameter_start", "pitch_diameter_end", "major_diameter", "minor_diameter")
 READING_UNITS = columns.UNITS | dict.fromkeys(columns.ANGLES, "°")
 
+# As our exports have them. They stand here so that files already written still read if a translation changes.
+_RUSSIAN_TITLES = {
+    "thread": "Резьба",
+    "side": "Вид резьбы",
+    "serial": "Зав. №",
+    "lot": "Партия",
+    "subgroup": "Подгруппа",
+    "operator": "Контролёр",
+    "instrument": "Прибор",
+    "machine": "Станок",
+    "measured_at": "Дата и время",
+    "pitch_diameter": "Средний диаметр",
+    "pitch_error": "Отклонение шага",
+    "flank_left_error": "Отклонение угла левой стороны",
+    "flank_right_error": "Отклонение угла правой стороны",
+    "flank_left_angle": "Угол левой стороны",
+    "flank_right_angle": "Угол правой стороны",
+    "major_diameter": "Наружный диаметр",
+    "minor_diameter": "Внутренний диаметр",
+    "pitch_diameter_start": "Средний диаметр в начале",
+    "pitch_diameter_end": "Средний диаметр в конце",
+    "over_wires": "Размер по проволочкам",
+    "wire_diameter": "Диаметр проволочки",
+    "uncertainty": "Неопределённость",
+    "coated": "Покрытие",
+    "decision_rule": "Правило принятия решения",
+    "id": "Запись",
+    "line": "Строка",
+    "virtual_pitch_diameter": "Приведённый средний диаметр",
+    "verdict": "Заключение",
+    "group": "Группа",
+    "reasons": "Причины",
+    "warnings": "Предупреждения",
+}
 _PIECE_NAMES = {
-    "thread": "designation, thread designation, thread size, thread spec, обозначение резьбы, обозначение",
-    "side": "thread side, сторона, вид, сторона резьбы",
+    "thread": "thread designation, thread size, thread spec, обозначение резьбы",
+    "side": "thread side, сторона, сторона резьбы",
     "serial": "serial no, serial nr, serial num, s/n, sn, piece id, piece no, piece number, заводской номер, "
     "заводской №, зав номер, серийный номер, серийный №, сер №, серийник",
     "lot": "batch, lot no, lot number, lot id, batch no, batch number, batch id, номер партии, № партии, партия №",
@@ -31,9 +65,10 @@ _PIECE_NAMES = {
     "date": "measurement date, inspection date, measured on, дата, дата измерения, дата контроля, дата замера",
     "time": "measurement time, inspection time, время, время измерения, время контроля, время замера",
     "pitch_diameter": "d2, д2, pd, pitch dia, pitch diam, effective diameter, simple pitch diameter, ср диаметр, "
-    "средн диаметр, сред диаметр, диаметр средний, dср, собственно средний диаметр",
+    "средн диаметр, сред диаметр, диаметр средний, dср, собственно средний диаметр, "
+    "pitch diameter middle, d2 middle, d2 mid, средний диаметр в середине, d2 в середине",
     "pitch_error": "pitch deviation, pitch dev, pitch err, δp, dp, delta p, погрешность шага, ошибка шага, откл шага, "
-    "накопленная погрешность шага, накопленное отклонение шага",
+    "отклонения шага, накопленная погрешность шага, накопленное отклонение шага",
     "major_diameter": "d, major dia, major diam, outside diameter, outer diameter, нар диаметр, диаметр наружный",
     "minor_diameter": "d1, minor dia, minor diam, внутр диаметр, вн диаметр, диаметр внутренний",
     "pitch_diameter_start": "d2 start, d2 в начале, d2 начало, средний диаметр начало",
@@ -81,9 +116,33 @@ _OTHER_NAMES = {
     "verdict": "status, статус",
 }
 # These name the column only where no other header does.
-_WEAK_NAMES = {"serial": "№, nr, number, номер, piece", "subgroup": "sample, sample no", "value": "result, результат"}
+_WEAK_NAMES = {
+    "thread": "designation, обозначение",
+    "serial": "№, nr, number, номер, piece",
+    "subgroup": "sample, sample no",
+    "value": "result, результат",
+}
 
-TARGETS = (*columns.INPUTS, "date", "time", *(name for name in _OTHER_NAMES if name != "verdict"), IGNORE)
+OTHER_TITLES = {
+    "date": N_("Date"),
+    "time": N_("Time"),
+    "characteristic": N_("Characteristic"),
+    "feature": N_("Feature"),
+    "axis": N_("Axis"),
+    "value": N_("Value"),
+    "nominal": N_("Nominal"),
+    "deviation": N_("Deviation from nominal"),
+    "upper_tolerance": N_("Upper tolerance"),
+    "lower_tolerance": N_("Lower tolerance"),
+    "minus_tolerance": N_("Minus tolerance, without its sign"),
+    "symmetric_tolerance": N_("Tolerance ±"),
+    "tolerance": N_("Tolerance of form or position"),
+    "upper": N_("Upper limit"),
+    "lower": N_("Lower limit"),
+    "unit": N_("Unit"),
+    "part": N_("Part"),
+}
+TARGETS = (*columns.INPUTS, *OTHER_TITLES, "appraiser", "trial", "verdict", IGNORE)
 
 _LOOK_ALIKES = str.maketrans("авсенкмортху", "abcehkmoptxy")
 _TOKEN = re.compile(r"[^\W_δ∆]+|[δ∆°'\"%]")
@@ -109,6 +168,7 @@ class Header:
     unit: str | None = None
     deviation: bool = False
     weak: bool = False
+    synonym: bool = False
     mapped: bool = False
     """The user has said what it is."""
 
@@ -144,9 +204,9 @@ def _known() -> dict[str, Header]:
     for role, names in _WEAK_NAMES.items():
         known |= {_key(_tokens(name)): Header(role, weak=True) for name in names.split(",")}
     for role, names in (_OTHER_NAMES | _PIECE_NAMES).items():
-        known |= {_key(_tokens(name)): Header(role) for name in (role, *names.split(","))}
+        known |= {_key(_tokens(name)): Header(role, synonym=role in columns.TEXT) for name in (role, *names.split(","))}
     for role, title in columns.TITLES.items():
-        for name in (role, *(i18n.catalogue(code).get(title, title) for code in i18n.LANGUAGES)):
+        for name in (role, title, _RUSSIAN_TITLES.get(role, role)):
             known[_key(_split_unit(name)[0])] = Header(role)
     return known
 
@@ -199,7 +259,7 @@ def read_target(target: str) -> Header:
         raise InputError(
             _("There is no input column {column}. Choose from: {known}.", column=target, known=", ".join(TARGETS))
         )
-    return replace(found, weak=False, mapped=True)
+    return replace(found, weak=False, synonym=False, mapped=True)
 
 
 class Vocabulary:
@@ -208,8 +268,8 @@ class Vocabulary:
     def __init__(self, mapping: Mapping[str, str], wanted: tuple[str, ...] = ()) -> None:
         self._exact = {header.strip(): read_target(target) for header, target in mapping.items()}
         self._folded = {same_name(header): target for header, target in self._exact.items()}
-        self._wanted = {same_name(name) for name in wanted}
-        self._wanted_roles = {read_header(name).role for name in wanted} - {None} or {"pitch_diameter", "over_wires"}
+        self._wanted = {bare_name(name) for name in wanted}
+        self._wanted_roles = {read_header(name).role for name in wanted or ("pitch_diameter", "over_wires")} - {None}
 
     def read(self, text: str, beside: tuple[str, ...] = ()) -> Header:
         """`beside` is the rest of the row: a mapping of ``d2`` leaves ``D2`` alone where the file has both."""
@@ -226,7 +286,13 @@ class Vocabulary:
 
     def is_wanted(self, text: str) -> bool:
         """Whether this is the header that the job cannot do without."""
-        return same_name(text) in self._wanted or self.read(text).role in self._wanted_roles
+        return bare_name(text) in self._wanted or self.read(text).role in self._wanted_roles
+
+
+def column_title(role: str) -> str:
+    """In the reader's language, and without a unit, since the file may have another."""
+    title = _(OTHER_TITLES[role]) if role in OTHER_TITLES else columns.title(role)
+    return title.rpartition(",")[0] if role in READING_UNITS else title
 
 
 def bare_name(text: str) -> str:

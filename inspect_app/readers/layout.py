@@ -10,8 +10,8 @@ from inspect_app.errors import InputError
 from inspect_app.i18n import Message, _
 from inspect_app.notes import Note
 from inspect_app.readers.cells import UNIT_NAMES, fold, quantity, quoted
-from inspect_app.readers.grid import Grid, Integers, Mask, as_mask
-from inspect_app.readers.headers import READING_UNITS, Header, Vocabulary, is_unit, same_name
+from inspect_app.readers.grid import Column, Grid, Integers, Mask, as_mask, raw_bytes
+from inspect_app.readers.headers import READING_UNITS, Header, Vocabulary, is_unit, read_header, same_name
 
 HEAD_ROWS = 100
 """The header is looked for in this many rows that are not empty."""
@@ -20,14 +20,17 @@ _SUMS = r"(?:grand |sub ?)?totals?|итого?|итоги|всего|общий 
 _STATISTICS = (
     r"sum|summary|count|mean|average|avg|median|range|std\.? ?dev\.?|st\.? ?dev\.?|standard deviation|sigma|cpk?|ppk?|"
     r"minimum|maximum|сумма|количество|кол-во|среднее|средн\.?|медиана|размах|ско|сигма|стандартное отклонение|"
-    r"минимум|максимум|мин\.?|макс\.?|min\.?|max\.?|ср\. ?знач\.?|срзнач"
+    r"минимум|максимум|мин\.?|макс\.?|min\.?|max\.?|ср\. ?знач\.?|срзнач|x̄|x-?bar|σ|"
+    r"nominal|target|tolerance|[ul][sc]l|(?:upper|lower) limit|номинал|норма|допуск|(?:верхний|нижний) предел"
 )
 _TOTAL = (
     rf"(?i)^(?:(?:{_SUMS}|{_STATISTICS})(?: value| значение| арифметическое)?(?: (?:for|of|по|за) .*| ?[:=(,].*)?"
     rf"|(?:итого|всего) .*|total (?:[0-9]|pieces|parts|rows|count).*|.* (?:total|итог|average|среднее))$"
 )
-_NAMES_TOO = re.compile(r"(?i)(?:max|min|макс|мин|sigma|range|размах|.+ (?:total|average|среднее))\.?")
-_REMARK = re.compile(r"#|.*[^\W\d_]{4}.*[ :]|.*[ :].*[^\W\d_]{4}|[-=_* ]+$|(?i:end|конец)$", re.DOTALL)
+# Max may be an inspector and Range a characteristic, so among names only these words mark a total.
+_TOTAL_AMONG_NAMES = re.compile(rf"(?i)(?:{_SUMS}|mean|average|среднее)(?: ?:.*| по .*)?")
+_NAME_ROLES = ("operator", "appraiser", "characteristic", "feature", "machine", "instrument", "lot", "part")
+_REMARK = re.compile(r"#|.*[^\W\d_]{4}.*[ :]|.*[ :].*[^\W\d_]{4}|[-=_*` ]+$|(?i:end|конец)$", re.DOTALL)
 _RULE = re.compile(r"[-=:+_ ]{3,}")
 
 
@@ -58,7 +61,7 @@ def find_heading(rows: list[list[str]], vocabulary: Vocabulary) -> Heading:
     ranks = {}
     for index, row in enumerate(rows):
         filled, values = sum(map(bool, row)), sum(map(is_value, row))
-        if values and (index > 30 or (index and all(valued[max(index - 3, 0) : index]) and index > 8)):
+        if 2 * values >= filled and not _counts_columns(row):
             continue
         wanted, known = _score(row, vocabulary)
         if values and not (_counts_columns(row) and filled > values) and (known < 2 or known <= values):
@@ -68,12 +71,19 @@ def find_heading(rows: list[list[str]], vocabulary: Vocabulary) -> Heading:
         before_values = index + 1 < len(rows) and valued[index + 1]
         # "Lot;A17;Thread;M12" in a title block has known words too, but they are only half of it.
         solid = known if 2 * known > filled else 0
-        ranks[index] = (wanted and (filled > 1 or _is_narrow(rows[index:])), solid > 1, filled, known, before_values)
+        ranks[index] = (
+            wanted and (filled > 1 or _is_narrow(rows[index:])),
+            any(valued[index + 1 :]),
+            solid > 1,
+            filled,
+            known,
+            before_values,
+        )
     if not ranks:
         return Heading([str(place + 1) for place in range(max(map(len, rows), default=0))], 0, 0, (False, 0))
     best = max(ranks, key=ranks.__getitem__)
     # Of two full headers the first one counts: the second is then found among the rows, and reported.
-    start = next((index for index, rank in ranks.items() if rank[:2] == (True, True) and rank[4]), best)
+    start = next((index for index, rank in ranks.items() if all(rank)), best)
     return _whole_heading(rows, valued, min(start, best), vocabulary)
 
 
@@ -93,12 +103,13 @@ def _whole_heading(rows: list[list[str]], valued: list[bool], start: int, vocabu
     for upper in (start, start - 1):
         if upper >= 0 and upper + 1 < len(rows) and not valued[upper] and not valued[upper + 1]:
             joined = _two_tiers(rows[upper], rows[upper + 1])
-            if _score(joined, vocabulary) > max(_score(row, vocabulary) for row in rows[upper : upper + 2]):
+            spans = upper == start and any(low and not top for top, low in zip(*rows[upper : upper + 2], strict=True))
+            if spans or _score(joined, vocabulary) > max(_score(row, vocabulary) for row in rows[upper : upper + 2]):
                 names, start, stop = joined, upper, upper + 2
                 break
     for row in rows[stop : stop + 3]:
         cells = [cell for cell in row if cell]
-        if any(map(is_unit, cells)) and all(is_unit(cell) or fold(cell) == "-" for cell in cells):
+        if (len(cells) > 1 or is_unit(cells[0])) and all(is_unit(cell) or fold(cell) == "-" for cell in cells):
             names = [f"{name}, {unit}" if is_unit(unit) else name for name, unit in zip(names, row, strict=True)]
         elif not all(map(_RULE.fullmatch, cells)) and not (
             _counts_columns(row) and len(cells) == sum(map(is_value, cells)) and _score(names, vocabulary)[1] > 2
@@ -113,10 +124,12 @@ def _two_tiers(upper: list[str], lower: list[str]) -> list[str]:
     for top, bottom in zip(upper, lower, strict=True):
         above = top or (above if bottom else "")
         subject, comma, unit = above.rpartition(",")
-        if bottom and comma and fold(unit) in UNIT_NAMES:
-            names.append(f"{subject} {bottom},{unit}")
-        else:
-            names.append(f"{above} {bottom}".strip())
+        subject, unit = (subject, f",{unit}") if comma and fold(unit) in UNIT_NAMES else (above, "")
+        name = f"{subject} {bottom}".strip() + unit
+        # "Results" above "Pitch diameter" adds nothing, but "Nominal" does.
+        if read_header(bottom).role and not read_header(name).role and not read_header(subject).role:
+            name = bottom + unit
+        names.append(name)
     return names
 
 
@@ -147,7 +160,7 @@ def without_other_rows(body: Grid, names: list[str], headers: list[Header], name
 
 def _repeated_headers(body: Grid, names: list[str], headers: list[Header], name: str) -> Mask:
     """Pages repeat the header. Another header means another table, whose columns would be misread."""
-    key = next((place for place, header in enumerate(headers) if header.role in READING_UNITS), 0)
+    key = next((place for place, header in enumerate(headers) if header.role in (*READING_UNITS, "value")), 0)
     column, repeats = body.columns[key], np.zeros(len(body), bool)
     words = [text for text in column.cells.unique()[:5000].drop_null().to_pylist() if text[0].isalpha()]
     vocabulary, own = Vocabulary({}), [same_name(each) for each in names]
@@ -175,23 +188,26 @@ def _totals(body: Grid, names: list[str], headers: list[Header], name: str) -> M
     for column, header in zip(body.columns, headers, strict=True):
         if not first.any() and header.role != "serial":
             continue
-        labelled = as_mask(pc.match_substring_regex(column.cells, _TOTAL)) & (first | (header.role == "serial"))
-        if header.role in (
-            "operator",
-            "appraiser",
-            "characteristic",
-            "feature",
-            "machine",
-            "instrument",
-            "lot",
-            "part",
-        ):
-            for index in np.flatnonzero(labelled).tolist():  # Max may be an inspector, and Range a characteristic
-                labelled[index] = not _NAMES_TOO.fullmatch(column.cell(index))
+        labelled = _matching(column, _TOTAL) & (first | (header.role == "serial"))
+        if header.role in _NAME_ROLES:
+            for index in np.flatnonzero(labelled).tolist():
+                labelled[index] = bool(_TOTAL_AMONG_NAMES.fullmatch(column.cell(index)))
         totals |= labelled
         first &= ~column.filled()
     totals[-1] |= not totals.any() and _is_bare_total(body)
     return totals
+
+
+def _matching(column: Column, words: str) -> Mask:
+    """The cells that match a pattern of words. A run of cells without a letter needs no search."""
+    return np.concatenate(
+        [
+            as_mask(pc.match_substring_regex(part, words))
+            if raw_bytes(part)[0].max(initial=0) >= ord("A")
+            else np.zeros(len(part), bool)
+            for part in column.cells.chunks
+        ]
+    )
 
 
 def _is_bare_total(body: Grid) -> bool:
@@ -213,7 +229,8 @@ def _is_bare_total(body: Grid) -> bool:
 
 def _remarks(body: Grid, names: list[str], headers: list[Header], name: str) -> Mask:
     """Comment lines anywhere, and the words under the table. A heading between rows stays, to become a bad row."""
-    remarks = as_mask(pc.starts_with(body.columns[0].cells, "# "))
+    first = body.columns[0].cells
+    remarks = as_mask(pc.or_(pc.starts_with(first, "# "), pc.starts_with(first, "----")))
     for index in np.flatnonzero(remarks).tolist():
         remarks[index] = not any(map(is_value, body.row(index)))
     readings = [place for place, header in enumerate(headers) if header.role in (*READING_UNITS, "value")]

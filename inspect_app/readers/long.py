@@ -21,7 +21,7 @@ def is_long(table: Table) -> bool:
 def read_measurements(table: Table, sha256: str) -> Readings:
     reader = Reader(table)
     frame = pd.DataFrame(reader.context())
-    frame["characteristic"] = _names(reader)
+    frame["characteristic"] = names(reader)
     if (place := reader.take("part")) is not None:
         frame["part"] = table.read_text(place)
     valued = reader.take("value")
@@ -45,20 +45,20 @@ def read_measurements(table: Table, sha256: str) -> Readings:
         frame["stated_verdict"] = table.read_words(verdict, lambda word: cells.VERDICTS.get(cells.fold(word)))[0]
     _check_rows(reader, frame, place)
     if unknown := reader.unused():
-        names = ", ".join(cells.quoted(table.headers[each]) for each in unknown[:30])
-        table.notify(Note("unknown_columns", Message("These columns were not read: {columns}.", columns=names)))
+        listed = ", ".join(cells.quoted(table.headers[each]) for each in unknown[:30])
+        table.notify(Note("unknown_columns", Message("These columns were not read: {columns}.", columns=listed)))
     # A bad row keeps its place without a value, so that the piece it belongs to is left out too.
     frame.loc[list(reader.faulty_rows()), "value"] = np.nan
     return reader.readings(sha256, pd.DataFrame(), frame[frame["characteristic"].notna()].reset_index(drop=True))
 
 
-def _names(reader: Reader) -> pd.Series:
+def names(reader: Reader) -> pd.Series:
     """A circle's X, Y and diameter share one feature name, so all that names a row goes into its name."""
     places = [reader.take(role) for role in ("feature", "characteristic", "axis")]
-    names, *others = (reader.table.read_text(place) for place in places if place is not None)
+    whole, *others = (reader.table.read_text(place) for place in places if place is not None)
     for other in others:
-        names = (names + " " + other).where(names != other, names).fillna(names).fillna(other)
-    return names
+        whole = (whole + " " + other).where(whole != other, whole).fillna(whole).fillna(other)
+    return whole
 
 
 def _units(reader: Reader, place: int) -> pd.Series:

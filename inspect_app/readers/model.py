@@ -77,10 +77,6 @@ class Readings:
     """What the case of a `d2` or `D2` header suggests."""
     bad_rows: list[BadRow] = field(default_factory=list)
     notices: list[Note] = field(default_factory=list)
-    file_headers: list[str] = field(default_factory=list)
-    """Every header of a table, known or not, for offering a mapping."""
-    sheets: list[str] = field(default_factory=list)
-    """A workbook's sheets that hold anything, the one that was read first."""
 
 
 class AmbiguousError(InputError):

@@ -13,7 +13,7 @@ from inspect_app.i18n import Message, _
 from inspect_app.notes import Note
 from inspect_app.readers import cells
 from inspect_app.readers.grid import Floats, as_mask, distinct
-from inspect_app.readers.headers import DIAMETERS, READING_UNITS
+from inspect_app.readers.headers import DIAMETERS, READING_UNITS, column_title, same_name
 from inspect_app.readers.model import MEASUREMENT_TEXT, AmbiguousError, BadRow, Readings
 from inspect_app.readers.table import Table
 from inspect_app.threads.model import Side
@@ -42,10 +42,12 @@ class Reader:
         for other in filled[1:]:
             same = table.body.columns[other].cells.equals(table.body.columns[first].cells)
             if not same or table.meanings[other] != table.meanings[first]:
-                raise table.two_headers([first, other], role)
+                raise table.two_headers([first, other], column_title(role))
         if table.meanings[first].weak:
             text = Message(
-                "{header} was taken for the column {column}.", header=cells.quoted(table.headers[first]), column=role
+                "{header} was taken for the column “{column}”.",
+                header=cells.quoted(table.headers[first]),
+                column=column_title(role),
             )
             table.notify(Note("assumed_column", text))
         self.used.update(places)
@@ -128,8 +130,6 @@ class Reader:
             headers={role: table.headers[place] for role, place in self.taken.items()},
             bad_rows=bad_rows,
             notices=table.notices,
-            file_headers=table.headers,
-            sheets=table.sheets,
         )
 
 
@@ -148,6 +148,10 @@ def read_pieces(table: Table, sha256: str) -> Readings:
         pieces["extra"] = _extra(table, unknown)
         names = ", ".join(cells.quoted(table.headers[place]) for place in unknown[:30])
         table.notify(Note("unknown_columns", Message("Kept as text, but not judged: {columns}.", columns=names)))
+    for header in table.options.columns:
+        if same_name(header) not in map(same_name, table.headers):
+            text = Message("The file has no header {header}, so its mapping was not used.", header=cells.quoted(header))
+            table.notify(Note("mapping_unused", text))
     if faulty := table.lines[list(reader.faulty_rows())].tolist():
         pieces, measurements = (
             frame[~frame["line"].isin(faulty)].reset_index(drop=True) if "line" in frame else frame
@@ -162,7 +166,8 @@ def read_pieces(table: Table, sha256: str) -> Readings:
 def _reading(reader: Reader, role: str, place: int) -> Floats:
     table, target = reader.table, READING_UNITS[role]
     unit = table.meanings[place].unit
-    if not unit and target == "mm" and table.options.unit:
+    # Deviations in µm may stand beside wires in mm.
+    if not unit and table.options.unit and target == "mm" and (role in DIAMETERS or table.options.unit != "um"):
         unit = OPTION_UNITS[table.options.unit]
     named = unit or table.spellings(place).commonest_unit()
     values = reader.numbers(place, unit or target, target)

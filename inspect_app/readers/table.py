@@ -45,9 +45,10 @@ class Table:
         vocabulary = Vocabulary(options.columns)
         kept = [place for place, header in enumerate(headers) if header or not body.columns[place].is_empty()]
         self.headers = _unique([headers[place] or str(place + 1) for place in kept])
-        self.meanings: list[Header] = [
-            vocabulary.read(headers[place] or str(place + 1), tuple(headers)) for place in kept
-        ]
+        self.meanings: list[Header] = []
+        for place, header in zip(kept, self.headers, strict=True):
+            meaning = vocabulary.read(header, tuple(self.headers))
+            self.meanings.append(meaning if meaning.mapped else read_header(headers[place]))
         self.body = replace(body, columns=[body.columns[place] for place in kept])
         self._spellings: dict[int, Spellings] = {}
 
@@ -127,7 +128,7 @@ class Table:
     def two_headers(self, places: Sequence[int], column: str) -> AmbiguousError:
         return AmbiguousError(
             _(
-                "{name}: both {first} and {second} may be the column {column}. Rename one, or set it aside with "
+                "{name}: both {first} and {second} may be the column “{column}”. Rename one, or set it aside with "
                 '--column "{header}=ignore".',
                 name=self.name,
                 first=quoted(self.headers[places[0]]),
@@ -154,8 +155,12 @@ class Table:
         return next(filter(None, map(self.playing, roles)), [])
 
     def playing(self, role: str) -> list[int]:
-        """The columns with the best claim to a role: mapped by the user, else named clearly, else named vaguely."""
-        claims = {place: (own.mapped, not own.weak) for place, own in enumerate(self.meanings) if own.role == role}
+        """The columns with the best claim to a role. The user's mapping beats any name, and a size its deviation."""
+        claims = {
+            place: (own.mapped, not own.weak, not own.synonym, not own.deviation)
+            for place, own in enumerate(self.meanings)
+            if own.role == role
+        }
         return [place for place, claim in claims.items() if claim == max(claims.values())]
 
     def unit(self, name: str) -> str | None:

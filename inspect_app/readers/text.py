@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UNDEFINED = {"cp1251": b"\x98", "cp866": b"", "cp1252": b"\x81\x8d\x8f\x90\x9d"}
 _BLOCK = 1 << 20
 _SAMPLE = 1 << 16
 _UTF8_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}|\xe2[\x80\x88][\x90-\xb3]|\xc2[\xb0\xb5]")
@@ -35,21 +36,29 @@ _SIGNS = frozenset("°№µ±×–—‘’“”„«»…·•§²³º´€©�
 
 def decode(data: bytes, encoding: str | None = None, name: str = "") -> str:
     """The text of a file, without its byte-order mark. An `encoding` of None is found out."""
-    return to_utf8(data, encoding, name)[0].decode()
+    return to_utf8(data, find_encoding(data, encoding, name), name).decode()
 
 
-def to_utf8(data: bytes, encoding: str | None = None, name: str = "") -> tuple[bytes, str]:
-    """The same text in UTF-8, and the encoding that it had."""
+def find_encoding(data: bytes, encoding: str | None, name: str) -> str:
+    """A byte-order mark decides, then the user, then the text itself."""
+    if marked := next((codec for mark, codec in _MARKS if data.startswith(mark)), None):
+        return marked
+    codec = _codec(encoding) if encoding else _detect(data, f"{name}: " if name else "")
+    return (_unmarked_utf16(data) or "utf-16-le") if codec == "utf-16" else codec
+
+
+def is_code_page(data: bytes, codec: str) -> bool:
+    """Whether the text is valid in a code page that leaves ASCII as it is, so that it can be split undecoded."""
+    return codec in CODE_PAGES and not any(octet in data for octet in _UNDEFINED[codec])
+
+
+def to_utf8(data: bytes, codec: str, name: str) -> bytes:
     where = f"{name}: " if name else ""
-    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    codec = marked or (_codec(encoding) if encoding else _detect(data, where))
     if codec == "utf-8" and _is_utf8(data):
-        return data.removeprefix(codecs.BOM_UTF8), codec
-    if codec == "utf-16" and not marked:
-        codec = _unmarked_utf16(data) or "utf-16-le"
+        return data.removeprefix(codecs.BOM_UTF8)
     try:
         blocks = (data[start : start + _BLOCK] for start in range(0, len(data), _BLOCK))
-        return b"".join(text.encode() for text in codecs.iterdecode(blocks, codec)), codec
+        return b"".join(text.encode() for text in codecs.iterdecode(blocks, codec))
     except UnicodeError:
         raise AmbiguousError(
             where
