@@ -22,6 +22,8 @@ from inspect_app.readers.limits import check_file_size
 from inspect_app.readers.model import BadRow, Readings, ReadOptions
 from inspect_app.readers.text import decode
 
+MAX_VALUES = 2_000_000
+
 OWN_MARK = "inspect-app "
 """Starts a remark in which our export keeps, as JSON, what Q-DAS has no key for or cannot spell."""
 
@@ -61,7 +63,9 @@ def read(data: bytes, name: str, options: ReadOptions, description: bytes | None
     parser = k.Parser()
     for content in filter(None, (description, data)):
         check_file_size(len(content), name)
-        parser.feed(decode(content, options.encoding, name))
+        utf8 = decode(content, options.encoding, name).encode()
+        _check_count(utf8, name)
+        parser.feed(utf8)
     if not any(section.parts or section.characteristics for section in parser.sections):
         raise InputError(
             _("{file} describes no Q-DAS characteristics. A DFX file needs the DFD of the same name.", file=name)
@@ -83,6 +87,15 @@ def read(data: bytes, name: str, options: ReadOptions, description: bytes | None
     return extract_pieces(
         readings, replace(options, columns={**dict.fromkeys(reader.exported, IGNORE), **options.columns})
     )
+
+
+def _check_count(utf8: bytes, name: str) -> None:
+    """Counts without parsing, so that the refusal is quick: keyed values, and the entries of rows."""
+    rows = max(utf8.count(b"\n") - utf8.count(b"\nK"), utf8.count(b"\r") - utf8.count(b"\rK") - utf8.count(b"\r\n"))
+    if rows + sum(map(utf8.count, (b"K0001", b"K0021", b"\x0f"))) > MAX_VALUES:
+        raise InputError(
+            _("{file} has more than the limit of {count:,} values. Split it.", file=name, count=MAX_VALUES)
+        )
 
 
 def _number(text: str) -> float:
@@ -117,6 +130,7 @@ def _time(text: str, date_order: str | None) -> datetime | None:
     raise ValueError(_("{cell} is not a date and time", cell=quoted(text)))
 
 
+@lru_cache(maxsize=256)
 def _own(remark: str | None, *texts: str) -> Row:
     """What our own export wrote in a remark: the given `texts`, and the choices that have no Q-DAS key."""
     if not remark or not remark.startswith(OWN_MARK + "{"):
@@ -145,6 +159,7 @@ class _Reader:
         self.exported: set[str] = set()
         """The names of the other characteristics that our own export wrote."""
         self.bad_rows: list[BadRow] = []
+        self._pieces: dict[tuple[int, int, int], int] = {}
         self._remarks: dict[str, dict[str, None]] = defaultdict(dict)
 
     def add(self, section: k.Section, section_number: int) -> None:
@@ -160,9 +175,11 @@ class _Reader:
             for characteristic, name in zip(characteristics, distinct_names(titles, numbers), strict=True):
                 common = self._described(section.keys(characteristic), name, part_names.get(part))
                 rows = self.thread_rows if "thread" in common else self.rows
-                for number, value, row in self._values(section, characteristic, common):
-                    place = f"{number}" if in_step else f"line {value.line}" if value.in_row else None
-                    rows.append(row | {"piece": place and f"{section_number}/{part}/{place}"})
+                values = self._values(section, characteristic, common)
+                for number, value, row in values:
+                    place = number if in_step else -value.line if value.in_row else None
+                    row["piece"] = place and self._pieces.setdefault((section_number, part, place), len(self._pieces))
+                    rows.append(row)
 
     def _described(self, keys: k.Keys, name: str, part: str | None) -> Row:
         """What all the values of a characteristic share."""
@@ -173,7 +190,7 @@ class _Reader:
                 return row | {"characteristic": keys[2001]}
             row.pop("thread", None)
             if keys.get(2900, "").startswith(OWN_MARK):
-                self.exported.add(row["characteristic"])
+                self.exported.add(row["characteristic"] or name)
             return row | self._limits(keys, name)
         except ValueError as error:
             raise InputError(
@@ -216,6 +233,7 @@ class _Reader:
                 self.bad_rows.append(BadRow(value.line, name, str(error)))
             self._remark("unmeasured", name, attribute in _NOT_MEASURED and "thread" not in common)
             values.append((number, value, row))
+            value.keys.clear()  # or a large file would be held twice
         # K8501 marks moving subgroups, which are not a division of the values.
         if re.fullmatch(r"[2-9]|[1-9]\d{1,3}", keys.get(8500, "")) and keys.get(8501, "0") == "0":
             _number_subgroups([row for _number, _value, row in values], int(keys[8500]))

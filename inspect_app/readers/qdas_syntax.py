@@ -1,6 +1,8 @@
 """The lines of a Q-DAS ASCII file, sorted into parts, characteristics and values. All of it is still text."""
 
+import io
 import re
+import sys
 from dataclasses import dataclass, field
 
 from inspect_app.i18n import _
@@ -59,10 +61,9 @@ class Parser:
         self._current: dict[int, Value] = {}
         self._described = False
 
-    def feed(self, text: str) -> None:
-        # Not splitlines(), which also splits at characters that a text may hold.
-        for number, line in enumerate(re.split(r"\r*\n|\r", text), start=1):
-            line = line.strip(" \t\x00\x1a\ufeff")
+    def feed(self, utf8: bytes) -> None:
+        for number, line in enumerate(io.TextIOWrapper(io.BytesIO(utf8), "utf-8"), start=1):
+            line = line.strip(" \n\t\x00\x1a\ufeff")
             if keyed := KEYED_LINE.fullmatch(line):
                 key, index, value_number, content = keyed.groups()
                 self._keyed(number, int(key), index, int(value_number or 0), content or "")
@@ -79,7 +80,7 @@ class Parser:
         entries = content.split(NEXT_CHARACTERISTIC) if index is None else [content]
         for position, entry in enumerate(entries, start=1 if index is None else int(index)):
             if key in _KEPT:
-                self._value_key(line, key, position, value_number, entry.strip())
+                self._value_key(line, key, position, value_number, sys.intern(entry.strip()))
             elif key >= 1000:
                 self._description_key(key, position, entry.strip())
 
@@ -139,7 +140,8 @@ class Parser:
         for index, entry in entries.items():
             kind = section.characteristics[index].keys.get(2004, section.for_all.get(2004))
             layout = _ATTRIBUTE_ROW if kind in ("1", "5", "6") else _VARIABLE_ROW
-            keys = dict(zip(layout, map(str.strip, entry.split(NEXT_FIELD)), strict=False))
+            fields = zip(layout, map(str.strip, entry.split(NEXT_FIELD)), strict=False)
+            keys = {key: sys.intern(text) for key, text in fields if key in _KEPT}
             self._start(index, Value(line, keys, in_row=True))
 
     def _start(self, index: int, value: Value, number: int = 0) -> None:

@@ -20,6 +20,7 @@ from inspect_app.readers.cells import quoted
 from inspect_app.readers.characteristics import distinct_names, extract_pieces, listed, measurement_frame, unit_factor
 from inspect_app.readers.limits import check_file_size
 from inspect_app.readers.model import BadRow, Readings, ReadOptions
+from inspect_app.readers.text import decode
 
 MAX_DEPTH = 200
 MAX_ELEMENTS = 5_000_000
@@ -38,7 +39,7 @@ def looks_like(data: bytes) -> bool:
 
 def read(data: bytes, name: str, options: ReadOptions) -> Readings:
     check_file_size(len(data), name)
-    document = _Document(_parse(data, name), name)
+    document = _Document(_parse(_as_utf8(data, name, options), name), name)
     rows = document.rows()
     if not rows:
         raise InputError(_("{file} holds no measured characteristics.", file=name))
@@ -52,12 +53,18 @@ def read(data: bytes, name: str, options: ReadOptions) -> Readings:
     return extract_pieces(readings, options)
 
 
+def _as_utf8(data: bytes, name: str, options: ReadOptions) -> bytes:
+    """A declared code page is believed. A declared UTF-8 often is not true once an editor has saved the file."""
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w.-]+)", data[:200])
+    return decode(data, options.encoding or (declared[1].decode() if declared else None), name).encode()
+
+
 class _Builder(TreeBuilder):
     """Builds the tree without namespaces, which differ between versions, and with each element's line."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.parser = DefusedXMLParser(target=self, forbid_dtd=True)
+        self.parser = DefusedXMLParser(target=self, encoding="utf-8", forbid_dtd=True)
         self._name = name
         self._depth = self._count = 0
 
@@ -86,13 +93,11 @@ def _parse(data: bytes, name: str) -> Element:
     try:
         parser.feed(data)
         root = parser.close()
-    except InputError:
-        raise
     except DefusedXmlException:
         raise InputError(
             _("{file} has a DOCTYPE or declares entities, which QIF does not use. Export it again.", file=name)
         ) from None
-    except (ParseError, ValueError, LookupError) as error:
+    except ParseError as error:
         raise InputError(
             _("{file} is damaged or incomplete XML ({cause}). Export it again.", file=name, cause=str(error))
         ) from None

@@ -54,7 +54,10 @@ def test_parts_never_share_a_piece():
 
 
 def test_a_piece_with_two_pitch_diameters_is_not_sorted_by_either():
-    found = extract([("D", 10.95, {"piece": 1}), ("D", 10.99, {"piece": 1}), ("D", 10.96, {"piece": 2})], columns={"D": "pitch_diameter"})
+    found = extract(
+        [("D", 10.95, {"piece": 1}), ("D", 10.99, {"piece": 1}), ("D", 10.96, {"piece": 2})],
+        columns={"D": "pitch_diameter"},
+    )
     assert (pairs(found), [row.line for row in found.bad_rows]) == ([(10.96, 0)], [1, 2])
 
 
@@ -107,7 +110,7 @@ def test_other_names_stay_characteristics(name):
 
 
 def test_a_mistyped_name_is_not_passed_over():
-    with pytest.raises(InputError, match="no characteristic “P”.*Pitch"):
+    with pytest.raises(InputError, match=r"no characteristic “P”.*Pitch"):
         extract([("D", 10.95), ("Pitch", 0.02)])
 
 

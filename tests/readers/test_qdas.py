@@ -45,9 +45,19 @@ def test_keyed_values_carry_their_circumstances_and_limits():
     more = "K0004/1 03.02.2026/8:05:09\nK0006/1 #A17\nK0008/1 2\nK0010/1 7\nK0012/1 0\nK0014/1 007\nK4092/2 Inspector 2"
     row = read(f"{HEAD}K0001/1 50.1\n{more}").measurements.iloc[0].to_dict()
     assert row == {
-        "line": 11, "part": "0042", "characteristic": "Length", "unit": "mm", "value": 50.1,
-        "nominal": 50, "lower": 49.5, "upper": 50.5, "measured_at": datetime(2026, 2, 3, 8, 5, 9),
-        "lot": "A17", "operator": "Inspector 2", "machine": "7", "serial": "007",
+        "line": 11,
+        "part": "0042",
+        "characteristic": "Length",
+        "unit": "mm",
+        "value": 50.1,
+        "nominal": 50,
+        "lower": 49.5,
+        "upper": 50.5,
+        "measured_at": datetime(2026, 2, 3, 8, 5, 9),
+        "lot": "A17",
+        "operator": "Inspector 2",
+        "machine": "7",
+        "serial": "007",
     }
 
 
@@ -165,6 +175,11 @@ def test_unreadable_values_are_bad_rows():
 def test_an_unreadable_limit_stops_the_file():
     with pytest.raises(InputError, match=r"Length.*49\.S"):
         read(HEAD.replace("49.5", "49.S") + "50")
+
+
+def test_too_many_values_are_refused():
+    with pytest.raises(InputError, match="limit of 2,000,000 values"):
+        read(HEAD + "1|2\n" * 1_000_001)
 
 
 def test_a_table_whose_serials_look_like_keys_is_no_dfq():

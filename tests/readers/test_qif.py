@@ -80,9 +80,17 @@ def test_a_value_with_its_piece_and_limits(version, coding):
     text = document([BORE], [[(0, 10.05, "PASS")], [(0, 10.3, "FAIL")]], version)
     frame = read(text, coding).measurements
     assert frame.drop(columns=["line", "natural_lower"]).iloc[1].to_dict() == {
-        "part": "Stud", "characteristic": "Bore", "unit": "mm", "value": 10.3, "stated_verdict": "reject",
-        "nominal": 10, "lower": 9.9, "upper": 10.2,
-        "serial": "002", "operator": "Inspector 1", "measured_at": datetime(2026, 2, 3, 8),
+        "part": "Stud",
+        "characteristic": "Bore",
+        "unit": "mm",
+        "value": 10.3,
+        "stated_verdict": "reject",
+        "nominal": 10,
+        "lower": 9.9,
+        "upper": 10.2,
+        "serial": "002",
+        "operator": "Inspector 1",
+        "measured_at": datetime(2026, 2, 3, 8),
     }
     assert "DiameterCharacteristic" in text.splitlines()[frame["line"][1] - 1]
 
@@ -158,6 +166,14 @@ def test_items_become_a_threads_readings():
     assert frame[["pitch_error", "flank_left_angle"]].fillna(0).to_numpy().tolist() == [[0, 0], [12.7, 30.25]]
 
 
+@pytest.mark.parametrize(
+    ("declared", "coding"), [("windows-1251", "cp1251"), ("UTF-8", "cp1251"), ("UTF-8", "utf-16"), ("UTF-16", "utf-8")]
+)
+def test_a_file_saved_in_another_encoding_than_it_declares(declared, coding):
+    text = f'<?xml version="1.0" encoding="{declared}"?>' + document([BORE], [[(0, 10, "PASS")]])
+    assert read(text.replace("Bore", "Отверстие"), coding).measurements["characteristic"].tolist() == ["Отверстие"]
+
+
 def test_entities_are_not_expanded():
     text = '<!DOCTYPE QIFDocument [<!ENTITY name "Bore">]>' + document([BORE], [[(0, 10, "PASS")]])
     with pytest.raises(InputError, match="entities"):
@@ -170,7 +186,7 @@ def test_entities_are_not_expanded():
         (document([BORE], [[(0, 10, "PASS")]])[:-40], "incomplete"),
         (document([BORE], []), "no measured characteristics"),
         ("<QIFDocument>" + "<a>" * 300, "levels"),
-        ('<?xml version="1.0" encoding="none"?><QIFDocument/>', "damaged"),
+        ('<?xml version="1.0" encoding="none"?><QIFDocument/>', "Unknown encoding"),
         (document([("Diameter", "Bore", "ten", "")], [[(0, 10, "PASS")]]), "Bore.*ten"),
     ],
     ids=["cut short", "a plan", "too deep", "unknown encoding", "text for a nominal"],
