@@ -51,6 +51,11 @@ def text(name: str, label: str, placeholder: str | None = None) -> str | None:
     return session.get(name)
 
 
+def switch(name: str, label: str) -> bool:
+    key = _key(name, session.get(name) is not None)
+    return st.toggle(label, key=key, on_change=lambda: session.put(**{name: "1" if st.session_state[key] else None}))
+
+
 def day(name: str, label: str) -> date | None:
     try:
         value = date.fromisoformat(session.get(name) or "")

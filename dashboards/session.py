@@ -14,6 +14,7 @@ FILTERS = (
     "side",
     "lot",
     "characteristic",
+    "source",
     "since",
     "until",
     "verdict",
@@ -22,8 +23,13 @@ FILTERS = (
     "operator",
     "machine",
     "instrument",
+    *(f"bench_{name}" for name in ("operator", "instrument", "machine", "wire_diameter", "uncertainty")),
+    "bench_elements",
+    "bench_coated",
     "designation",
     "fit",
+    "stud_lot",
+    "hole_lot",
     "gauge",
 )
 

@@ -97,7 +97,7 @@ def import_files(
     batches: list[Batch] = []
     try:
         with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-            task = bar.add_task(_("Reading"), total=None)
+            task = bar.add_task(_("Reading the file"), total=None)
             batches += [importing.check_file(lab, file, defaults, options) for file in files]
             bar.update(task, description=_("Storing"))
             result = importing.store(

@@ -213,7 +213,7 @@ def judge(side: ThreadSide, pieces: Pieces) -> Verdicts:
             mark("near_group_boundary", grouped & _within(diameter - boundary, pieces["uncertainty"]))
 
     if side.total_tolerance:
-        mark("virtual_diameter_unchecked", np.isnan(_element_errors(pieces)).any(axis=0))
+        mark("virtual_diameter_unchecked", np.isnan(np.add.reduce(_element_errors(pieces))))
     if side.coated_limit_nm is None:
         mark("coating_not_covered", pieces.coated)
     mark("uncertainty_missing", pieces.guarded & np.isnan(pieces["uncertainty"]))

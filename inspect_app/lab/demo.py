@@ -30,13 +30,15 @@ class _Run:
     sigma: float
     drift: float = 0.0
     side: str | None = None
+    scatter: float = 1.0
+    """Widens the pitch and flank errors."""
 
 
 _RUNS = (
     _Run("M12-3p(2)", "S-101", 125, 12, 0.50, 0.085),
     _Run("M12-2H5C(2)", "H-201", 120, 9, 0.56, 0.11),
     _Run("M12-3p(2)", "S-102", 125, 6, 0.48, 0.09),
-    _Run("M16-3n(3)", "S-301", 90, 5, 0.42, 0.15),
+    _Run("M16-3n(3)", "S-301", 90, 5, 0.42, 0.17, scatter=2.6),
     _Run("M16-2H4C(3)", "H-302", 90, 4, 0.52, 0.16),
     _Run("Rd40-7e6e", "R-401", 60, 3, 0.45, 0.09),
     _Run("S45°200x12", "B-501", 30, 2, 0.45, 0.08, side="external"),
@@ -63,9 +65,9 @@ def _simulate(lab: Lab, run: _Run, random: np.random.Generator, now: datetime) -
             "instrument": "MVM-25" if side.side == "external" else "NI-18",
             "measured_at": pd.date_range(start, periods=run.pieces, freq="2min", unit="us"),
             "pitch_diameter": (low + share * (high - low)).round(3),
-            "pitch_error": random.normal(0, 3.0 if side.total_tolerance else 4.5, run.pieces).round(),
-            "flank_left_error": random.normal(1, 10, run.pieces).round(),
-            "flank_right_error": random.normal(-2, 10, run.pieces).round(),
+            "pitch_error": random.normal(0, 3.0 * run.scatter, run.pieces).round(),
+            "flank_left_error": random.normal(1, 8 * run.scatter, run.pieces).round(),
+            "flank_right_error": random.normal(-2, 8 * run.scatter, run.pieces).round(),
         }
     )
     return Readings(f"simulated-{run.lot}.csv", "", pieces)

@@ -169,7 +169,8 @@ def correct(lab: Lab, number: int, changes: Mapping[str, object], reason: str) -
         kept = replace(Thread(side.designation, side.standard, side.profile, None, None), **{side.side: side})  # type: ignore[arg-type]
         batch = _judge_one(lab, reading, (lambda _designation: kept) if same_thread else None)
         batch.pieces["extra"] = old.pieces["extra"]
-        rows = inspections.rows_for(db, batch.pieces, batch.limits, stamp) | {"origin_id": int(piece["origin_id"])}
+        rows = inspections.rows_for(db, batch.pieces, batch.limits, stamp)
+        rows["origin_id"] = int(piece["origin_id"])
         if not rows["timed"][0]:
             rows["at"][0] = bulk.to_micros(piece["at"])
         (replacement,) = inspections.add(db, rows, sources.add(db, Source("correction"), stamp), None)

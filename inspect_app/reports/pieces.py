@@ -10,6 +10,7 @@ from inspect_app.i18n import N_, _
 from inspect_app.inspection.rules import REASONS as REASON_CODES
 from inspect_app.inspection.table import Finding, Judged, findings
 from inspect_app.reports.sheet import Sheet
+from inspect_app.selection import Selection
 
 SIDES = {"external": N_("external"), "internal": N_("internal")}
 VERDICTS = {"accept": N_("accept"), "reject": N_("reject")}
@@ -60,6 +61,10 @@ def thread_label(thread: str, side: str) -> str:
 
 def lot_label(name: str) -> str:
     return name or _("(no lot)")
+
+
+def lot_title(lot: Selection) -> str:
+    return f"{thread_label(lot.thread or '', lot.side or '')} · {lot_label(lot.lot or '')}"
 
 
 def quantity(value: float, unit: str) -> str:
@@ -113,6 +118,8 @@ def cell(column: str, value: Any) -> str:
         return ""
     if words := {"side": SIDES, "verdict": VERDICTS, "decision_rule": DECISION_RULES}.get(column):
         return _(words[value])
+    if words := {"reasons": REASONS, "warnings": WARNINGS}.get(column):
+        return "; ".join(_(words[code]) for code in value.split())
     if column == "coated":
         return _("yes") if value else _("no")
     if column == "measured_at":

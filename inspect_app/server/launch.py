@@ -36,6 +36,8 @@ _STREAMLIT = {
     "logger.level": "warning",
     "client.showErrorDetails": "none",
     "client.showErrorLinks": False,
+    # A grid's own CSV would hand a user's "=..." to Excel as a formula; our exports guard it.
+    "client.disableDataExport": True,
     "client.toolbarMode": "minimal",
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,

@@ -12,7 +12,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from inspect_app.errors import InputError, StoreError
 from inspect_app.i18n import _
@@ -35,6 +35,11 @@ class Stamp:
     @property
     def columns(self) -> dict[str, str]:
         return {"recorded_by": self.by, "recorded_at": self.at.astimezone().isoformat(timespec="seconds")}
+
+
+def with_time(row: dict[str, Any]) -> dict[str, Any]:
+    """A row that has a `Stamp`'s columns, with its time as a `datetime`."""
+    return row | {"recorded_at": datetime.fromisoformat(row["recorded_at"])}
 
 
 def _explained(path: Path, error: sqlite3.Error) -> StoreError:

@@ -16,7 +16,7 @@ from inspect_app import columns
 from inspect_app.inspection.table import Limits, measured_steps
 from inspect_app.selection import Selection
 from inspect_app.store import bulk, fingerprints, lots, repeats, snapshots
-from inspect_app.store.database import Stamp
+from inspect_app.store.database import Stamp, with_time
 
 _UNITS = columns.UNITS | {"virtual_pitch_diameter": "mm"}
 _STORED_NAMES = {name: f"{name}_{'mas' if unit == '′' else 'nm'}" for name, unit in _UNITS.items()}
@@ -147,6 +147,9 @@ def _latest_ids(db: Database, selection: Selection, count: int, table: str) -> l
     (in_lots, lot_values), (where, values) = lots.condition(selection), _row_condition(selection)
     if selection.verdict == "reject" and table == "current_inspections":
         in_lots += " AND rejected > 0"
+    if selection.since is not None and table == "current_inspections":
+        in_lots += " AND last_at >= ?"
+        lot_values.append(bulk.to_micros(datetime.combine(selection.since, time())))
     newest: list[tuple[int, int]] = []
     for lot, last_at in db.execute(f"SELECT id, last_at FROM lots WHERE {in_lots} ORDER BY last_at DESC", lot_values):
         if len(newest) == count and (last_at is None or last_at < newest[-1][0]):
@@ -207,4 +210,4 @@ def amendments(db: Database, ids: Iterable[int]) -> list[Amendment]:
         f"SELECT * FROM amendments WHERE inspection_id IN {wanted} OR replacement_id IN {wanted}",
         {"ids": json.dumps([int(each) for each in ids])},
     )
-    return [Amendment(**row | {"recorded_at": datetime.fromisoformat(row["recorded_at"])}) for row in rows]
+    return [Amendment(**with_time(row)) for row in rows]

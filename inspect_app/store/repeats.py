@@ -7,6 +7,7 @@ of one that was imported. Equal rows are counted, not merged: three in the file 
 
 import json
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -99,7 +100,7 @@ def _in_earlier_version(db: Database, target: str, rows: FileRows) -> tuple[Flag
             f" WHERE lineage = ? AND target = ? ORDER BY {target}.id",
             [lineage, target],
         )
-        stored = np.fromiter(found, dtype=np.dtype((np.int64, 2)))
+        stored = np.fromiter(chain.from_iterable(found), np.int64).reshape(-1, 2)
         matched, in_place = _matches(rows, stored[:, 0], stored[:, 1])
         later = (same_bytes and matched.all()) or _is_later_version(rows, matched, in_place, len(stored), same_name)
         if later and matched.sum() > best.sum():

@@ -8,7 +8,7 @@ from typing import Literal
 from sqlite_utils import Database
 
 from inspect_app.readers.model import BadRow
-from inspect_app.store.database import Stamp
+from inspect_app.store.database import Stamp, with_time
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def add(db: Database, source: Source, stamp: Stamp) -> int:
 
 def _select(db: Database, where: str, values: list[object]) -> list[StoredSource]:
     rows = db.query(f"SELECT id, kind, name, sha256, raw, recorded_by, recorded_at FROM sources WHERE {where}", values)
-    return [StoredSource(**row | {"recorded_at": datetime.fromisoformat(row["recorded_at"])}) for row in rows]
+    return [StoredSource(**with_time(row)) for row in rows]
 
 
 def get(db: Database, source_id: int) -> StoredSource:

@@ -1,0 +1,88 @@
+"""The bench in a real browser, by keyboard alone. M12-3p(2) has its groups at 10.930, 10.967 and 11.005."""
+
+import pytest
+from playwright.sync_api import expect
+
+from inspect_app import Lab
+from tests.support import serving
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture(scope="module")
+def bench_lab(tmp_path_factory):
+    return Lab(tmp_path_factory.mktemp("bench") / "lab.db")
+
+
+@pytest.fixture(scope="module")
+def server(bench_lab):
+    with serving(bench_lab.path) as running:
+        yield running
+
+
+def open_bench(page, server, query):
+    page.goto(f"{server.url}/bench?thread=M12-3p(2)&{query}")
+    expect(page.locator("input[name=serial]")).not_to_have_value("")
+    expect(page.locator("input[name=pitch_diameter]")).to_be_focused()
+
+
+def test_twenty_quick_readings_give_twenty_records(page, server, bench_lab):
+    open_bench(page, server, "lot=quick&bench_operator=A")
+    sizes = [10.950 + number / 1000 for number in range(20)]
+    for number, size in enumerate(sizes):
+        page.keyboard.type(f"{size:.3f}".replace(".", ".,"[number % 2]))
+        page.keyboard.press("Tab" if number % 5 == 4 else "Enter")
+    expect(page.locator(".tally")).to_have_text("In this lot: 20. Rejected: 0.")
+    expect(page.locator(".headline")).to_have_text("acceptGroup II")
+    expect(page.locator(".remarks")).to_contain_text("SPC signal")
+    page.reload()
+    expect(page.locator("input[name=serial]")).to_have_value("021")
+    stored = bench_lab.pieces(lot="quick")
+    assert stored["pitch_diameter"].tolist() == pytest.approx(sizes)
+    assert stored["serial"].tolist() == [f"{number:03}" for number in range(1, 21)]
+    assert (stored["group"].tolist(), set(stored["operator"])) == (["I"] * 18 + ["II"] * 2, {"A"})
+
+
+def test_a_query_a_reject_and_an_undo(page, server, bench_lab):
+    open_bench(page, server, "lot=slips&bench_elements=1")
+    page.keyboard.type("109.5\n\n\n\n")
+    expect(page.locator(".display")).to_contain_text("Is the decimal mark misplaced?")
+    expect(page.locator("input[name=serial]")).to_have_value("001")
+    assert bench_lab.pieces(lot="slips").empty
+
+    page.keyboard.type("10.95\n-17\n30°10'\n\n")
+    expect(page.locator(".display.reject")).to_contain_text("Pitch error -17 µm is 1 µm below the limit of -16 µm")
+    expect(page.locator(".refusals")).to_be_empty()
+    assert bench_lab.pieces(lot="slips")["flank_left_error"].tolist() == [10]
+
+    page.keyboard.press("Control+z")
+    expect(page.locator(".verdict")).to_have_text("Undone")
+    expect(page.locator("input[name=serial]")).to_have_value("001")
+    assert bench_lab.pieces(lot="slips").empty
+
+
+def test_a_lost_answer_and_a_reload_neither_lose_nor_double(page, server, bench_lab):
+    open_bench(page, server, "lot=lost")
+
+    def deliver_but_lose_the_answer(route):
+        route.fetch()
+        route.abort()
+
+    page.route("**/_bench/record", deliver_but_lose_the_answer)
+    page.keyboard.type("10.94\n10.98\n")
+    expect(page.locator(".waiting")).to_contain_text("waiting to be stored: 2")
+    page.unroute_all(behavior="wait")
+    page.reload()
+    expect(page.locator(".tally")).to_have_text("In this lot: 2. Rejected: 0.")
+    assert bench_lab.pieces(lot="lost")["pitch_diameter"].tolist() == [10.94, 10.98]
+
+
+def test_a_reading_that_was_shown_survives_a_kill(page, lab):
+    with serving(lab.path) as server:
+        page.goto(f"{server.url}/bench?lang=ru")
+        page.get_by_label("Резьба").press_sequentially("м12х1,75–3р(2)\n")
+        expect(page.locator("input[name=pitch_diameter]")).to_be_focused()
+        page.keyboard.type("10,95\n")
+        expect(page.locator(".headline")).to_have_text("годенГруппа I")
+        server.process.kill()
+    assert lab.pieces()[["serial", "pitch_diameter"]].to_numpy().tolist() == [["001", 10.95]]
