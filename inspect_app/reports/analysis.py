@@ -106,6 +106,8 @@ def conclusion(result: Analysis) -> str:
         "not_capable": N_("The process is not capable: {index} {value} is below the target of {target}."),
     }[result.conclusion or ""]
     text = _(wording, index=index_name(name), value=index_text(value), target=float(result.cpk_target))
+    if name == "ppk" and result.conclusion == "not_capable":
+        return text + " " + _("It is not stable, so it is judged by Ppk and not by Cpk.")
     potential = result.capability.cp if result.capability else None
     if result.conclusion == "not_capable" and name == "cpk" and potential:
         if potential.value >= result.cpk_target:
@@ -302,11 +304,21 @@ def points_sheet(result: Analysis, places: np.ndarray, unit: str, describe: Desc
     count, places = len(places), places[-most:]
     values = result.location.values if result.chart in COUNT_CHARTS else result.points.means
     scale = track_scale(result, result.location) if result.chart in COUNT_CHARTS else result.sigma_overall
+    bits = result.location.signalling()[places]
+    wide = result.spread.signalling()[places] if result.spread else np.zeros_like(bits)
+    broken = [[rule for rule in result.location.broken if each >> (rule - 1) & 1] for each in bits]
     cells = {
         _("Point"): [str(each) for each in result.points.numbers[places]],
         **({_("Piece"): describe(places)} if describe else {}),
         with_unit(_("Value"), unit): [figure(value, scale) for value in values[places]],
-        _("Signal"): ["; ".join(rules) for rules in broken_rules(result, places)],
+        _("Rules"): [
+            ", ".join([*map(str, rules), *[_("spread")] * bool(spread)])
+            for rules, spread in zip(broken, wide, strict=True)
+        ],
     }
-    notes = [_("The latest {shown} of {count} are listed.", shown=len(places), count=count)] if count > most else []
+    notes = [result.rules.wording(rule) + "." for rule in sorted(set().union(*broken))]
+    if wide.any():
+        notes.append(_("Spread: a point beyond a limit of the spread chart."))
+    if count > most:
+        notes.append(_("The latest {shown} of {count} are listed.", shown=len(places), count=count))
     return Sheet(_("Signals"), tuple(cells), list(zip(*cells.values(), strict=True)), notes)

@@ -159,7 +159,7 @@ def _finding(result: Analysis) -> str:
         return _("No limits") if not result.capability else _("No variation")
     name, value = result.deciding_index
     text = _(CONCLUSIONS[result.conclusion])
-    if name == "percentile_ppk":
+    if name != "cpk":
         text += f" ({analysis.index_name(name)} {index_text(value)})"
     return text + (" *" if any(note.code == "short_run" for note in result.warnings) else "")
 

@@ -82,7 +82,12 @@ def histogram(
         places = max(len(f"{limit:.9f}".rstrip("0").partition(".")[2]) for limit in limits.values())
         labels = [f"{name} {number(limit, f'.{places}f')}" for name, limit in limits.items()]
         marks = alt.Chart(pd.DataFrame({"low": list(limits.values()), "label": labels})).encode(x=x)
-        layers += [marks.mark_rule(color=BAD, strokeWidth=1.5), marks.mark_text(y=-8, color=BAD).encode(text="label:N")]
+        layers += [
+            marks.mark_rule(color=BAD, strokeWidth=1.5),
+            marks.mark_text(
+                y=-8, color=BAD, align=alt.expr(f"datum.low < {(low + high) / 2} ? 'left' : 'right'")
+            ).encode(text="label:N"),
+        ]
     return styled(alt.LayerChart(layer=layers, height=250))
 
 
