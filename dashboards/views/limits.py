@@ -12,6 +12,7 @@ from inspect_app.lab import Lab, specifications
 from inspect_app.readers import cells
 from inspect_app.reports import limits as report
 from inspect_app.reports.charts import thread as charts
+from inspect_app.reports.sheet import Sheet
 from inspect_app.threads import catalogue, wires
 from inspect_app.threads.model import Thread
 
@@ -49,17 +50,18 @@ def _thread(lab: Lab) -> None:
     if thread is None:
         return
     ui.notes(report.cautions(thread))
+    facts = [thread.designation, *(f"{label}: {value}" for label, value in report.heading(thread).rows)]
+    st.caption(ui.md("\n".join([" · ".join(facts), *map(str, thread.remarks)])))
     _drawings(thread)
-    heading, *tables = report.sheets(thread)
-    for table in tables[: len(thread.sides)]:
-        ui.sheet(table)
-    if (groups := report.groups(thread)).rows:
-        ui.sheet(groups)
+    _tables(*map(report.diameters, thread.sides), report.groups(thread))
     _over_wires(thread)
-    for table in tables[len(thread.sides) :]:
-        if table != groups:
-            ui.sheet(table)
-    ui.sheet(heading)
+    _tables(report.checks(thread), report.engagement(thread), report.elements(thread.elements))
+
+
+def _tables(*sheets: Sheet) -> None:
+    for sheet in sheets:
+        if sheet.rows:
+            ui.sheet(sheet)
 
 
 def _choose(label: str, options: Mapping[str, str], value: str | None, designation: Callable[[str], str]) -> None:
@@ -120,8 +122,7 @@ def _over_wires(thread: Thread) -> None:
     best = report.mm(thread.profile.best_wire_nm)
     with st.container(border=True):
         inputs, table = st.columns([1, 3.4], gap="medium")
-        label = _("Wire or ball, mm (best: {best})", best=best)
-        wire = inputs.text_input(ui.md(label), placeholder=best, key=f"wire_{best}")
+        wire = inputs.text_input(_("Wire or ball, mm"), placeholder=best, key=f"wire_{best}")
         step = inputs.text_input(_("Resolution, mm"), placeholder=i18n.number(0.001), key="wire_step")
         with table, ui.problems_shown():
             readings = wires.thread_limits(

@@ -11,6 +11,7 @@ from inspect_app.threads.document import Document
 from inspect_app.threads.gauges import NAMES, STANDARD, Gauge, GaugeSize
 from inspect_app.threads.gauges import gauges as calculated
 from inspect_app.threads.model import Thread, to_mm
+from inspect_app.threads.round_thread import ASSUMED_SIZES
 
 CONDITIONS = {
     "good": N_("fit for use"),
@@ -64,7 +65,7 @@ def _threaded(thread: Thread, gauges: Sequence[Gauge]) -> Sheet:
         _("Minor diameter, mm"),
         _("Wear limit, mm"),
     )
-    notes = [*cautions(thread), *footnotes.lines, *map(str, thread.remarks[-1:]), _tables("5, 10, 11")]
+    notes = [*cautions(thread), *footnotes.lines, str(ASSUMED_SIZES), _tables("5, 10, 11")]
     if thread.external:
         notes.insert(
             -1,

@@ -15,6 +15,7 @@ from inspect_app.i18n import Message, _
 from inspect_app.threads import interference, profiles
 from inspect_app.threads.designation import LONGEST, parse, valid
 from inspect_app.threads.model import NM_PER_MM, SIDES, Diameter, Profile, Side, Thread, ThreadSide
+from inspect_app.threads.round_thread import ASSUMED_SIZES
 
 Table = Mapping[str, Any]
 
@@ -84,7 +85,7 @@ def build(document: Table) -> Thread:
         standard=standard,
         external=sides.get("external"),
         internal=sides.get("internal"),
-        remarks=remarks,
+        remarks=remarks + tuple(each for each in base.remarks if each == ASSUMED_SIZES),
     )
 
 

@@ -18,7 +18,7 @@ def thread_document(thread: Thread) -> Document:
         "pitch": to_mm(profile.pitch_nm),
         "lead": to_mm(profile.lead_nm),
         "starts": profile.starts,
-        **notes_document([*thread.notes, *(note for each in thread.elements for note in each.notes)]),
+        **notes_document(thread.notes),
         "remarks": [str(remark) for remark in thread.remarks],
         "external": thread.external and _side(thread.external),
         "internal": thread.internal and _side(thread.internal),

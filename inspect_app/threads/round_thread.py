@@ -11,6 +11,9 @@ from inspect_app.threads.spelling import NUMBER, Ending, Refusal, read_ending, r
 from inspect_app.threads.tables import Row, from_mm, from_um, mm_text
 
 STANDARD = "СТ СЭВ 3962-83"
+ASSUMED_SIZES = Message(
+    "The nominal sizes are those of DIN 405, assumed equal to СТ СЭВ 3293-81, which was not available."
+)
 
 _SIZE = re.compile(
     rf"Rd ?(?P<diameter>{NUMBER})(?: ?x ?(?:1/(?P<tpi>[0-9]{{1,2}})[\"″′']*|(?P<pitch>{NUMBER})))?", re.I
@@ -206,10 +209,7 @@ def _remarks(fields: list[str]) -> tuple[Message, ...]:
         for row in tables.rows("st-sev-3962/table-8-fields")
         if row["field"] in fields
     )
-    inferred = Message(
-        "The nominal sizes are those of DIN 405, assumed equal to СТ СЭВ 3293-81, which was not available."
-    )
-    return (*classes, inferred)
+    return (*classes, ASSUMED_SIZES)
 
 
 def _elements(pitch_nm: int) -> tuple[Element, ...]:

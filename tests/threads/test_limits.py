@@ -138,7 +138,6 @@ def test_special_buttress_900x56():
         ("M12-3n", ["transition_fit"]),
         ("M12-5H5C", ["transition_fit"]),
         ("M12-6H/3p", ["transition_fit"]),
-        ("M30-6g", ["corrected_figure"]),
         ("M12-6d", ["unconfirmed_figure"]),
         ("Rd40-7h", ["field_not_listed"]),
         ("Rd40-9H8H", ["field_not_listed", "plastics_only"]),
@@ -170,6 +169,8 @@ def test_metric_elements_come_from_the_table_or_its_formulas():
     assert profiles.metric_elements(1_750_000)[1].value_nm == 947_215
     assert profiles.metric_elements(8_000_000)[0].value_nm == 6_928_203  # 4 √3
     assert len(report.metric_profile().rows) == 32
+    assert "1.894431" in report.metric_profile().notes[0]
+    assert parse("M30-6g").to_dict()["profile"]["elements"][1]["warnings"] == ["corrected_figure"]
 
 
 @pytest.mark.parametrize("designation", ["M12-6g", "Rd40-7H6H/7e6e", "S 45° 200x12", "Спец. S 900x56x45°"])
@@ -185,3 +186,8 @@ def test_the_drawn_profile_spans_the_nominal_diameters(designation):
 def test_the_zone_diagram_names_each_group_and_its_interference():
     drawn = json.dumps(charts.zones_chart(parse("M12-2H5C(2)/3p(2)")).to_dict(validate=False), ensure_ascii=False)
     assert all(text in drawn for text in ("d2 II", "+104 (10.967)", "Group I: interference 27 to 104 µm", "table 9"))
+
+
+def test_the_drawn_profile_marks_a_corrected_nominal_size():
+    drawn = json.dumps(charts.profile_chart(parse("S 45° 1320x20")).to_dict(validate=False))
+    assert "d3 * = 1296.406" in drawn

@@ -170,6 +170,40 @@ def test_16093_lengths_of_engagement_follow_iso_965_formulas():
         assert row["N_upto_mm"] == pytest.approx(3 * row["N_over_mm"], rel=0.09)
 
 
+def test_16093_tables_share_their_ranges_and_pitches():
+    ranges = set(pairwise([0.99, 1.4, 2.8, 5.6, 11.2, 22.4, 45, 90, 180, 355, 600]))
+    external, internal, lengths = (
+        {(row["d_over_mm"], row["d_upto_mm"], row["P_mm"]) for row in table(f"gost-16093/{name}")}
+        for name in ("tolerance-d2-external", "tolerance-d2-internal", "engagement")
+    )
+    assert lengths < external == internal
+    assert {size[:2] for size in external} == ranges
+    for name in ("tolerance-d", "tolerance-d1", "deviations"):
+        assert {row["P_mm"] for row in table(f"gost-16093/{name}")} == {size[2] for size in external}
+    coarse = [(row["d_mm"], row["P_mm"]) for row in table("gost-16093/coarse-pitches")]
+    assert all(lower[0] < upper[0] and lower[1] <= upper[1] for lower, upper in pairwise(coarse))
+    assert all(any(over < d <= upto and pitch == each for over, upto, each in external) for d, pitch in coarse)
+
+
+def test_round_tables_share_their_ranges_and_pitches():
+    ranges = {2.54: (7, 12), 3.175: (12, 38), 4.233: (38, 100), 6.35: (100, 200)}
+    for path in [*SPECS.glob("st-sev-3962/table-*.csv"), *SPECS.glob("gost-28094/table-[126]-*.csv")]:
+        for row in table(f"{path.parent.name}/{path.stem}"):
+            assert row.get("P_mm", 2.54) in ranges
+            assert "d_over_mm" not in row or (row["d_over_mm"], row["d_upto_mm"]) == ranges[row["P_mm"]]
+
+
+def test_buttress_lengths_of_engagement_are_as_printed():
+    """They are empirical (the note to table 13), so here is a second copy."""
+    printed = {
+        "table-7-engagement": "98 130 165 190 100 225 280 150 360 435 220 280 485 570 650 360 455 730 905 "
+        "500 570 1150 1320 710 1500 800 905 1850 1150 1460 1850",
+        "table-13-special-engagement": "90 115 130 165 190 220 280 320 380 475 545 650 800 950 1150 1450 1850",
+    }
+    for name, lengths in printed.items():
+        assert [row["N_upto_mm"] for row in table(f"gost-13535/{name}")] == list(map(int, lengths.split()))
+
+
 def test_it11_and_d_follow_iso_286_formulas():
     rows = table("gost-25346/it11-and-d")
     assert all(lower["d_upto_mm"] == upper["d_over_mm"] for lower, upper in pairwise(rows))
@@ -302,6 +336,8 @@ def test_buttress_limits_keep_their_pattern_and_cover_each_size_once(limits, len
         assert row["N_upto_mm"] == pytest.approx((row["d_from_mm"] + row["d_to_mm"]) / 2, rel=0.04)
     for name in (limits, lengths):
         rows = table(f"gost-13535/{name}")
+        listed = {(size["P_mm"], size["d_mm"]) for size in table(f"gost-13535/{sizes}")}
+        assert {(row["P_mm"], row[end]) for row in rows for end in ("d_from_mm", "d_to_mm")} <= listed
         for size in table(f"gost-13535/{sizes}"):
             assert sum(x["P_mm"] == size["P_mm"] and x["d_from_mm"] <= size["d_mm"] <= x["d_to_mm"] for x in rows) == 1
 

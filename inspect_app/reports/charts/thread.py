@@ -31,6 +31,8 @@ Records = list[dict[str, Any]]
 
 _FILLS = {"external": "#cfe3f2", "internal": "#ece7dc"}
 _PITCH_PX = 165
+# Titles and axes go around the stated size; a page would otherwise squeeze the drawing to make room for them.
+_GROWS = alt.AutoSizeParams(type="pad")
 _TEETH = 2.2
 _LABELS = 0.85
 """Room for the diameters' labels, in pitches."""
@@ -91,7 +93,9 @@ def _between(points: list[Point], start: float, end: float) -> list[Point]:
 def _diameter_labels(thread: Thread) -> Records:
     symbols: dict[int, list[str]] = {}
     for diameter in (each for side in thread.sides for each in side.diameters):
-        symbols.setdefault(diameter.nominal_nm, []).append(diameter.symbol)
+        # An erratum placed at the bare symbol is about the nominal size, not about a deviation.
+        corrected = any(note.text.values.get("place") == diameter.symbol for note in diameter.notes)
+        symbols.setdefault(diameter.nominal_nm, []).append(diameter.symbol + " *" * corrected)
     labels: Records = []
     for size_nm in sorted(symbols):
         y = _height(thread.sides[0], size_nm)
@@ -138,7 +142,7 @@ def profile_chart(thread: Thread) -> AnyChart:
             title=alt.Title(_("Nominal profile, mm"), subtitle=sources),
             width=round(_PITCH_PX * (_TEETH + _LABELS)),
             height=round(_PITCH_PX * (high - low)),
-            autosize=alt.AutoSizeParams(type="pad"),
+            autosize=_GROWS,
         )
     )
 
@@ -194,7 +198,7 @@ def zones_chart(thread: Thread) -> AnyChart:
             .encode(x, y, text="text:N"),
         ]
     title = alt.Title(_("Tolerance zones of the pitch diameter"), subtitle=_zone_captions(thread))
-    return styled(alt.layer(*layers).properties(title=title, width=440, height=230))
+    return styled(alt.layer(*layers).properties(title=title, width=440, height=200, autosize=_GROWS))
 
 
 def _zone_captions(thread: Thread) -> list[str]:
