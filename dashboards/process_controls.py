@@ -107,14 +107,13 @@ def sources(lab: Lab) -> dict[str, str]:
     )
 
 
-def file_series(lab: Lab, top: Any, places: list[Any]) -> tuple[Series, str | None] | None:
+def file_series(lab: Lab, places: list[Any]) -> tuple[Series, str | None] | None:
     """The series in an uploaded file, and the column of its subgroups if one is chosen."""
-    with top:
-        uploads = st.file_uploader(
-            _("Any table, Q-DAS or QIF file. It is analysed and not stored."),
-            accept_multiple_files=True,
-            key="process_file",
-        )
+    uploads = st.file_uploader(
+        _("Any table, Q-DAS or QIF file. It is analysed and not stored."),
+        accept_multiple_files=True,
+        key="process_file",
+    )
     if not uploads:
         st.session_state.pop("process_upload", None)
         return None

@@ -21,13 +21,12 @@ def show() -> None:
     sources = process_controls.sources(lab)
     if len(sources) == 1:
         ui.nothing_yet()
-    top = st.container()
     choice, *places, options = st.columns([3, 4, 3, 4.4, 2.5, 2.4], vertical_alignment="bottom", gap="xsmall")
     with choice:
         source = filters.choice("source", _("Data"), sources) if len(sources) > 1 else "file"
     if source != "file":
         series, subgroups = process_controls.stored_series(lab, places, source == "threads"), None
-    elif uploaded := process_controls.file_series(lab, top, places):
+    elif uploaded := process_controls.file_series(lab, places):
         series, subgroups = uploaded
     else:
         return
@@ -74,6 +73,8 @@ def _conclusion(found: Study, virtual: Study | None) -> None:
         else st.info
     )
     lines = [analysis.conclusion(found.result), *([wording.virtual_text(virtual)] if virtual else [])]
+    if found.result.sigma_within and not found.result.capability:
+        lines[0] += " " + _("Limits are typed under Method.")
     lines += [str(note) for note in found.series.notes if note.code in ("latest_only", "mixed_series")]
     box(ui.md("\n".join(lines)))
 

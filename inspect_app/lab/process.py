@@ -26,6 +26,7 @@ from inspect_app.spc.analysis import CPK_TARGET
 from inspect_app.spc.capability import Index
 from inspect_app.spc.cautions import FEWEST_POINTS
 from inspect_app.spc.charts import COUNT_CHARTS, chart_named
+from inspect_app.spc.rules import choose
 from inspect_app.store import baselines
 from inspect_app.store.baselines import Cause, SavedBaseline, Subject
 
@@ -138,60 +139,75 @@ def _labels(series: Series, subgroups: str) -> Any:
         return (np.arange(len(frame)) + series.earlier % size) // size if size > 1 and series.earlier else size
     if EXTRA + subgroups in frame:
         return frame[EXTRA + subgroups]
-    column = subgroups.lower() if subgroups.lower() in SUBGROUP_COLUMNS else read_header(subgroups).role
-    if column == "day" and "at" in frame:
+    if subgroups == "day" and "at" in frame:
         return frame["at"].dt.normalize()
-    if column not in columns.TEXT or column not in frame or frame[column].isna().all():
+    if subgroups not in columns.TEXT or subgroups not in frame or frame[subgroups].isna().all():
         raise InputError(
             _("The readings have no “{name}” to form subgroups by. Give another column, or a size.", name=subgroups)
         )
-    if column == "subgroup" and "lot" in frame:
+    if subgroups == "subgroup" and "lot" in frame:
         # Each lot numbers its subgroups afresh.
-        return frame.groupby(["lot", column], dropna=False, sort=False).ngroup().where(frame[column].notna())
-    return frame[column]
+        return frame.groupby(["lot", subgroups], dropna=False, sort=False).ngroup().where(frame[subgroups].notna())
+    return frame[subgroups]
+
+
+def usable_subgroups(series: Series, subgroups: str | None) -> str | None:
+    """Subgroups that were chosen for other readings, or none if these lack that column."""
+    lacking = subgroups in columns.TEXT and subgroups in series.frame and series.frame[subgroups].isna().all()
+    return "1" if lacking else subgroups
+
+
+def _subgroups(series: Series, asked: str | None, usual: SavedBaseline | None) -> str:
+    if not asked:
+        return (usual and usable_subgroups(series, usual.subgroups)) or _usual_subgroups(series)
+    if EXTRA + asked in series.frame:
+        return asked
+    column = asked.lower() if asked.lower() in SUBGROUP_COLUMNS else read_header(asked).role or asked
+    return column if column in (*SUBGROUP_COLUMNS, *columns.TEXT) else asked
+
+
+def _chart_name(series: Series, asked: str | None, usual: SavedBaseline | None) -> str | None:
+    """None leaves the choice between I-MR and the X̄ charts to the subgroup size."""
+    if asked and series.counted != (asked in COUNT_CHARTS) and (series.counted or series.subject.thread):
+        raise InputError(
+            _(
+                "The {chart} chart does not suit these values: p, np, c and u are for counts, the others for "
+                "measurements.",
+                chart=asked,
+            )
+        )
+    if asked or (usual and usual.chart not in ("i-mr", "xbar-r", "xbar-s")):
+        return asked or (usual.chart if usual else None)
+    if series.counted:
+        return "u" if (series.frame["value"] > series.frame["sample_size"]).any() else "p"
+    return None
 
 
 def chart(series: Series, setup: Setup, target: float, saved: SavedBaseline | None = None) -> Study:
     """The analysis alone, with no causes; it reads nothing from the store."""
     if series.frame.empty:
         raise source.nothing_selected() if series.stored else InputError(_("There are no readings to analyse."))
-    name = chart_named(setup.chart) if setup.chart else None
-    if name and series.counted != (name in COUNT_CHARTS) and (series.counted or series.subject.thread):
-        raise InputError(
-            _(
-                "The {chart} chart does not suit these values: p, np, c and u are for counts, the others for "
-                "measurements.",
-                chart=name,
-            )
-        )
-    usual = saved if saved and (name is None or (name in COUNT_CHARTS) == (saved.chart in COUNT_CHARTS)) else None
-    subgroups = setup.subgroups or (usual.subgroups if usual else _usual_subgroups(series))
-    if usual and not setup.subgroups and subgroups in columns.TEXT and series.frame[subgroups].isna().all():
-        subgroups = "1"
-    if name is None and usual and usual.chart not in ("i-mr", "xbar-r", "xbar-s"):
-        name = usual.chart
-    elif name is None and series.counted:
-        name = "p" if not (series.frame["value"] > series.frame["sample_size"]).any() else "u"
+    asked = chart_named(setup.chart) if setup.chart else None
+    # A baseline of counts is no guide to a chart of measurements, nor the other way round.
+    usual = saved if saved and (not asked or (asked in COUNT_CHARTS) == (saved.chart in COUNT_CHARTS)) else None
+    name = _chart_name(series, asked, usual)
+    subgroups = "1" if name == "i-mr" else _subgroups(series, setup.subgroups, usual)
+    labels, rules = _labels(series, subgroups), str(choose(setup.rules or (usual.rules if usual else None)))
     options = {"cpk_target": target, **(usual.parameters if usual else {}), **setup.options}
     if name not in COUNT_CHARTS:
         options = {"lsl": series.lsl, "usl": series.usl} | options
     if series.counted:
         options["sizes"] = series.frame["sample_size"]
     frozen = usual if setup.frozen and setup.baseline is None and not setup.exclude else None
-    rules = setup.rules or (usual.rules if usual else "nelson")
-    baseline = (frozen.center, frozen.sigma) if frozen else setup.baseline
-    values, labels = series.frame["value"], _labels(series, subgroups)
-    if (
-        name is None
-        and usual
-        and usual.chart == "xbar-s"
-        and subgroups.isdecimal()
-        and int(subgroups) > 1 < len(values)
-    ):
-        name = usual.chart
-    result = analyse(values, labels, chart=name, rules=rules, baseline=baseline, exclude=setup.exclude, **options)
-    subgroups = "1" if result.chart == "i-mr" and setup.chart else subgroups
-    return Study(series, replace(setup, subgroups=subgroups, rules=str(result.rules)), result, saved)
+    options |= {
+        "rules": rules,
+        "exclude": setup.exclude,
+        "baseline": (frozen.center, frozen.sigma) if frozen else setup.baseline,
+    }
+    result = analyse(series.frame["value"], labels, chart=name, **options)
+    if not name and usual and {usual.chart, result.chart} == {"xbar-r", "xbar-s"} and subgroups == usual.subgroups:
+        result = analyse(series.frame["value"], labels, chart=usual.chart, **options)
+    return Study(series, replace(setup, subgroups=subgroups, rules=rules), result, saved)
 
 
 def study(lab: Lab, series: Series, setup: Setup | None = None) -> Study:
@@ -230,9 +246,7 @@ def virtual_study(lab: Lab, found: Study) -> Study | None:
     if virtual is None or virtual.frame.empty:
         return None
     options = {name: value for name, value in found.setup.options.items() if name in ("cpk_target", "pooled")}
-    subgroups = found.setup.subgroups
-    if subgroups in columns.TEXT and virtual.frame[subgroups].isna().all():
-        subgroups = "1"
+    subgroups = usable_subgroups(virtual, found.setup.subgroups)
     return study(lab, virtual, Setup(subgroups=subgroups, rules=found.setup.rules, options=options))
 
 
@@ -303,7 +317,7 @@ def freeze(lab: Lab, found: Study) -> None:
         estimator=result.within.method if result.within else None,
         chart=result.chart,
         subgroups=found.setup.subgroups or "1",
-        rules=str(result.rules),
+        rules=found.setup.rules or "nelson",
         parameters=dict(result.parameters),
         lot=lots[0] if len(lots) == 1 and pd.notna(lots[0]) else None,
         first_record=found.records(used[0])[0],

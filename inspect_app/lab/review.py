@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from inspect_app import columns
 from inspect_app.errors import InputError
 from inspect_app.i18n import _
 from inspect_app.lab import Lab, process, records
@@ -73,9 +72,8 @@ def _studied(lab: Lab, series: Series) -> Study:
 
 def _part(found: Study, rows: np.ndarray) -> Analysis:
     """Some of a study's readings, with the same limits and subgroups."""
-    part, subgroups = found.series.only(rows), found.setup.subgroups
-    if subgroups in columns.TEXT and part.frame[subgroups].isna().all():
-        subgroups = "1"
+    part = found.series.only(rows)
+    subgroups = process.usable_subgroups(part, found.setup.subgroups)
     options = {"lsl": found.result.limits.lsl, "usl": found.result.limits.usl, "distribution": "normal"}
     return process.chart(
         part, Setup(subgroups=subgroups, rules="none", options=options), found.result.cpk_target

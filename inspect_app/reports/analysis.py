@@ -119,7 +119,12 @@ def conclusion(result: Analysis) -> str:
 def _without_indices(result: Analysis) -> str:
     if not result.baseline.sigma or result.sigma_within == 0:
         return _("No conclusion can be drawn: there is no variation to judge by.")
-    text = _("The process shows no more than chance variation.") if result.stable else _("The process is not stable.")
+    if not result.stable:
+        text = _("The process is not stable.")
+    elif result.signal_count:
+        text = _("Some points signal, but chance could explain them.")
+    else:
+        text = _("The process shows no more than chance variation.")
     if result.chart in COUNT_CHARTS:
         return text
     return text + " " + _("Give a lower or an upper limit to see its capability.")

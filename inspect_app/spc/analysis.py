@@ -14,7 +14,7 @@ from inspect_app.spc import charts, distribution
 from inspect_app.spc.capability import CONFIDENCE, Capability, Specification, capability
 from inspect_app.spc.cautions import cautions
 from inspect_app.spc.charts import COUNT_CHARTS, Baseline, Track
-from inspect_app.spc.distribution import Fit, Normality, Sample
+from inspect_app.spc.distribution import POOR_FIT, Fit, Normality, Sample
 from inspect_app.spc.rules import RuleSet, choose
 from inspect_app.spc.sigma import Sigma, estimate
 from inspect_app.spc.subgroups import LARGEST, Subgroups, as_numbers, gather
@@ -48,6 +48,10 @@ class Analysis:
     capability: Capability | None = None
     normality: Normality | None = None
     resolution: float | None = None
+    shape: Fit | None = None
+    """The distribution that describes readings which are not normal, if one does."""
+    sample_sizes: np.ndarray | None = None
+    """Of a chart of counts."""
     cpk_target: float = CPK_TARGET
     parameters: tuple[tuple[str, float], ...] = ()
     """EWMA's λ, or CUSUM's k and h."""
@@ -214,7 +218,7 @@ def analyse(
     else:
         location = charts.means(points, frozen, rule_set)
 
-    resolution, normality, fitted = _shape(points.values, overall, distribution, limits)
+    resolution, normality, fitted = _shape(points.values, overall, distribution)
     result = Analysis(
         chart=chart,
         n=len(points.values),
@@ -232,6 +236,7 @@ def analyse(
         capability=capability(points.values, mean, within, overall, limits, fitted) if limits.limited else None,
         normality=normality,
         resolution=resolution,
+        shape=fitted[0] if fitted and fitted[1] < POOR_FIT else None,
         cpk_target=cpk_target,
         parameters=tuple(parameters.items()),
     )
@@ -260,7 +265,7 @@ def _mean_and_sigma(values: np.ndarray) -> tuple[float, Sigma]:
 
 
 def _shape(
-    values: np.ndarray, overall: Sigma, name: str | None, limits: Specification
+    values: np.ndarray, overall: Sigma, name: str | None
 ) -> tuple[float | None, Normality | None, tuple[Fit, float] | None]:
     """The readings' resolution, their normality and, where one is called for, a fitted distribution."""
     name = distribution.shape_named(name) if name else None
@@ -272,7 +277,7 @@ def _shape(
         fitted = distribution.best_fit(values, sample, (name,))
         if not fitted:
             raise InputError(_("This distribution needs readings that are not negative and take three values or more."))
-    elif not name and limits.limited and normality and not normality.normal:
+    elif not name and normality and not normality.normal:
         fitted = distribution.best_fit(values, sample)
     return sample.step or None, normality, fitted
 
@@ -330,8 +335,12 @@ def _of_counts(
     else:
         rate = mean if chosen is None else float(found[chosen].sum() / units[chosen].sum())
     frozen = charts.count_baseline(chart, rate)
+    # Where most samples hold nothing, a run below the centre line is the rule and not a signal.
+    rules = rules.for_counts() if rate * units.mean() >= 1 else rules.limits_only()
     location = charts.counts(chart, found, units, frozen, rules)
-    return Analysis(chart, round(units.sum()), mean, points, rules.for_counts(), frozen, source, chosen, location)
+    return Analysis(
+        chart, round(units.sum()), mean, points, rules, frozen, source, chosen, location, sample_sizes=units
+    )
 
 
 def _sample_sizes(chart: str, points: Subgroups, sizes: Any) -> np.ndarray:

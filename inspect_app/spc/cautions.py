@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import ndtr, ndtri, pdtrc
+from scipy.special import ndtr, ndtri, pdtr, pdtrc
 
 from inspect_app.i18n import Message
 from inspect_app.notes import Note
-from inspect_app.spc.charts import COUNT_CHARTS, standard_error
+from inspect_app.spc.charts import COUNT_CHARTS, Baseline, spreads, standard_error
+from inspect_app.spc.sigma import Sigma, estimate
 
 if TYPE_CHECKING:
     from inspect_app.spc.analysis import Analysis
@@ -21,6 +23,7 @@ _CHANCE = 0.005
 _BEYOND_LIMITS = 0.0027
 _BEYOND_SPREAD_LIMITS = 0.01  # spreads are skewed: 0.9 % of moving ranges pass their limit
 _EXCESS_THAT_MATTERS = 1.05
+_RAREST = 1e-15
 
 
 def cautions(result: "Analysis") -> Iterator[Note]:
@@ -43,7 +46,7 @@ def _of_readings(result: "Analysis") -> Iterator[Note]:
             yield Note(
                 "no_variation", Message("No piece is rejected, or every piece is, so there are no control limits.")
             )
-        elif result.baseline.center * result.n / len(points) < 1:
+        elif result.baseline.center * np.mean(np.asarray(result.sample_sizes)) < 1:
             text = Message(
                 "Under one reject or defect is expected in a sample, so signals may be false. Take larger samples."
             )
@@ -92,33 +95,49 @@ def _of_stability(result: "Analysis") -> Iterator[Note]:
 
 def _unstable(result: "Analysis") -> bool:
     """More is out of place than chance explains. Any long series has signals, so their presence alone is no proof."""
-    count, location = len(result.points), result.location
-    if result.chart in COUNT_CHARTS:
-        beyond = np.count_nonzero((location.values > location.ucl) | (location.values < location.lcl))
-        return _too_many(int(beyond), count * _BEYOND_SPREAD_LIMITS / 2)
-    scores = np.abs(result.points.means - result.baseline.center)
-    scores /= standard_error(result.points, result.baseline.sigma)
-    wide = np.count_nonzero(result.spread.values > result.spread.ucl) if result.spread else 0
+    if not result.within or not result.spread:
+        return _counts_stray(result)
+    points, baseline, spread = result.points, result.baseline, result.spread
+    within, overall = result.within, result.sigma_overall or 0.0
+    if result.shape and result.baseline_source == "all":
+        # A skewed process passes normal limits often, though it is stable. Its normal scores do not.
+        shares = result.shape.cdf(np.maximum(points.values, (result.resolution or 0) / 4))
+        points = replace(points, values=ndtri(np.clip(shares, _RAREST, 1 - _RAREST)))
+        within, overall = estimate(points, within.method), float(points.values.std(ddof=1))
+        baseline = Baseline(float(points.values.mean()), within.value or 1.0)
+        spread = spreads(points, spread.statistic, baseline.sigma, result.rules)
+    scores = np.abs(points.means - baseline.center)
+    scores /= standard_error(points, baseline.sigma)
     return (
-        2 * count * ndtr(-scores.max()) < _CHANCE
-        or _too_many(int(np.count_nonzero(scores > 3)), count * _BEYOND_LIMITS)
-        or _too_many(int(wide), count * _BEYOND_SPREAD_LIMITS)
-        or _wanders(result)
+        2 * len(points) * ndtr(-scores.max()) < _CHANCE
+        or _too_many(scores > 3, _BEYOND_LIMITS)
+        or _too_many(spread.values > spread.ucl, _BEYOND_SPREAD_LIMITS)
+        or _wanders(within, overall, result.n)
     )
 
 
-def _too_many(found: int, expected: float) -> bool:
-    return found > 0 and pdtrc(found - 1, expected) < _CHANCE
+def _counts_stray(result: "Analysis") -> bool:
+    """Tails are Poisson's, which are no lighter than the binomial's; the normal's would be far too light."""
+    location, found = result.location, result.points.total(result.points.values)
+    expected = result.baseline.center * np.asarray(result.sample_sizes)
+    tails = np.minimum(np.where(found > 0, pdtrc(np.maximum(found - 1, 0), expected), 1), pdtr(found, expected))
+    beyond = (location.values > location.ucl) | (location.values < location.lcl)
+    by_chance = max(float(pdtrc(np.floor(expected + 3 * np.sqrt(expected)), expected).mean()), _BEYOND_LIMITS)
+    return bool(2 * len(found) * tails.min() < _CHANCE) or _too_many(beyond, by_chance)
 
 
-def _wanders(result: "Analysis") -> bool:
+def _too_many(beyond: np.ndarray, share: float) -> bool:
+    found = int(np.count_nonzero(beyond))
+    return found > 0 and pdtrc(found - 1, share * len(beyond)) < _CHANCE
+
+
+def _wanders(within: Sigma, overall: float, n: int) -> bool:
     """The overall sigma exceeds the within sigma by more than their sampling errors allow."""
-    if not result.within or not result.within.value or not result.sigma_overall:
+    if not within.value:
         return False
     # The overall sigma is efficient, so the variance of the log ratio is the difference of the two variances.
-    variance = max(1 / result.within.degrees_of_freedom - 1 / (result.n - 1), 0) / 2
-    allowed = max(math.exp(-ndtri(_CHANCE) * math.sqrt(variance)), _EXCESS_THAT_MATTERS)
-    return result.sigma_overall / result.within.value > allowed
+    variance = max(1 / within.degrees_of_freedom - 1 / (n - 1), 0) / 2
+    return overall / within.value > max(math.exp(-ndtri(_CHANCE) * math.sqrt(variance)), _EXCESS_THAT_MATTERS)
 
 
 def _of_capability(result: "Analysis") -> Iterator[Note]:

@@ -148,7 +148,6 @@ def counts(chart: str, found: np.ndarray, units: np.ndarray, baseline: Baseline,
     values = found / units if chart in ("p", "u") else found
     center, error = baseline.center * scale, baseline.sigma / np.sqrt(size) * scale
     ucl = np.minimum(center + 3 * error, scale) if chart in ("p", "np") else center + 3 * error
-    rules = rules.for_counts()
     broken = rules.broken(Zones(values, center, error)) if baseline.sigma else _silent(rules)
     return Track(chart, values, center, np.maximum(center - 3 * error, 0), ucl, broken)
 

@@ -127,3 +127,9 @@ def test_chance_signals_seldom_make_a_stable_process_unstable():
     results = [analyse(run) for run in np.random.default_rng(5).normal(size=(200, 300))]
     assert np.mean([result.signal_count > 0 for result in results]) > 0.9
     assert np.mean([result.stable for result in results]) > 0.93
+
+
+def test_skew_alone_is_not_instability_but_a_shift_in_a_skewed_process_is():
+    runs = np.random.default_rng(5).lognormal(0, 0.6, (20, 300))
+    assert np.mean([analyse(run).stable for run in runs]) >= 0.9
+    assert not analyse(runs[0] * np.repeat([1, 2], 150)).stable

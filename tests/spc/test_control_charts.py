@@ -171,3 +171,9 @@ def test_any_numbers_give_strict_json_and_words_or_a_message(values, size, chart
         return
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["n"] == np.isfinite(values).sum()
     assert conclusion(result) and sheets(result)
+
+
+def test_rare_rejects_give_no_run_signals_but_one_bad_sample_is_instability():
+    rare = analyse([0] * 20 + [1, 0, 1], chart="p", sizes=20)
+    assert (list(rare.signals), rare.stable, "small_counts" in codes(rare)) == ([1], True, True)
+    assert not analyse([2, 3] * 15 + [15], chart="c").stable

@@ -222,3 +222,11 @@ def test_a_loaded_series_is_stale_after_any_change(lab, store, steady):
     seen.add(series.revision(lab))
     lab.record(thread=STUD, pitch_diameter=10.95)
     assert len(seen | {series.revision(lab)}) == 3
+
+
+def test_a_baseline_in_subgroups_still_judges_readings_that_have_none(lab, store, steady):
+    store(steady, subgroup=np.arange(24) // 4)
+    process.freeze(lab, study(lab, subgroups="Подгруппа", chart="xbar-s"))
+    assert study(lab).result.chart == "xbar-s"
+    lab.record(thread=STUD, lot="B", pitch_diameter=10.99)
+    assert len(process.latest_signals(lab, Selection(STUD, "external", "B"))) == 1

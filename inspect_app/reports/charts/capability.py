@@ -119,10 +119,7 @@ def _expected_counts(curve: Fit, low: float, high: float, table: pd.DataFrame, c
 
 def model(result: Analysis) -> Fit | None:
     """The distribution that the conclusion rests on."""
-    percentile = result.capability.percentile if result.capability else None
-    if percentile and percentile.fits:
-        return percentile.fit
-    return Fit("normal", result.mean, result.sigma_overall) if result.sigma_overall else None
+    return result.shape or (Fit("normal", result.mean, result.sigma_overall) if result.sigma_overall else None)
 
 
 def capability_histogram(result: Analysis, title: str = "", groups: Sequence[SortingGroup] = ()) -> alt.LayerChart:

@@ -34,7 +34,7 @@ def control_panels(
     """The location panel and, if the chart has one, the spread panel. `window` picks places (from 0) to zoom in on."""
     panels = [_panel(result, result.location, unit, describe, window).properties(height=250)]
     if result.spread:
-        panels.append(_panel(result, result.spread, unit, describe, window).properties(height=160))
+        panels.append(_panel(result, result.spread, unit, describe, window).properties(height=180))
     return [styled(panel) for panel in panels]
 
 
@@ -134,10 +134,11 @@ def _line_labels(frame: pd.DataFrame, scale: float | None) -> alt.Chart:
     names = {"ucl": _("UCL"), "center": _("CL"), "lcl": _("LCL")}
     ends = {name: frame[name].ffill().iloc[-1] for name in names}
     values = pd.concat([frame[name] for name in ("value", "lower", "lcl", "ucl") if name in frame])
-    # Limits that are narrow beside the points leave no room for three labels.
-    if ends["ucl"] - ends["center"] <= (values.max() - values.min()) / 12:
-        del names["center"]
-    if ends["ucl"] - ends["lcl"] <= (values.max() - values.min()) / 12:
+    # Lines that are close beside the range of the points leave no room for three labels.
+    room = (values.max() - values.min()) / 8
+    if min(ends["ucl"] - ends["center"], ends["center"] - ends["lcl"]) <= room:
+        del names["lcl" if ends["lcl"] == 0 and ends["ucl"] - ends["center"] > room else "center"]
+    if ends["ucl"] - ends["lcl"] <= room:
         del names["lcl"]
     labels = pd.DataFrame(
         {
