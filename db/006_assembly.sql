@@ -3,6 +3,7 @@ CREATE TABLE pick_lists (
     id INTEGER PRIMARY KEY,
     fit TEXT NOT NULL,
     work_order TEXT NOT NULL,
+    request_key TEXT UNIQUE,         -- chosen by the sender, so that a repeated request issues nothing more
     recorded_by TEXT NOT NULL,
     recorded_at TEXT NOT NULL
 );

@@ -1,6 +1,7 @@
 """Selective assembly: what can be paired now, pick lists, and what the two processes will give."""
 
 from functools import partial
+from uuid import uuid4
 
 import streamlit as st
 
@@ -71,11 +72,14 @@ def _stock(lab: Lab, supply: Supply) -> None:
         _request(lab, supply, stock)
     else:
         st.info(_("No pair can be made: the stock has no stud and hole of one group."))
-    made_for, picks = st.session_state.get("pick_list", (None, None))
-    if made_for == supply and picks.number:
-        _printable(assembly.pick_list(lab, picks.number))
-    elif made_for == supply:
-        _proposal(lab, supply, picks)
+    # The list is kept between runs, so what is issued is what was shown; its key makes a second click harmless.
+    made_for, picks, key = st.session_state.get("pick_list", (None, None, ""))
+    if made_for != supply:
+        return
+    if issued := assembly.issued_for(lab, key):
+        _printable(issued)
+    else:
+        _proposal(lab, picks, key)
 
 
 def _request(lab: Lab, supply: Supply, stock: Stock) -> None:
@@ -86,22 +90,19 @@ def _request(lab: Lab, supply: Supply, stock: Stock) -> None:
         asked = st.form_submit_button(_("Make a pick list"))
     if asked:
         st.session_state.pop("pick_list", None)
-        st.session_state["pick_list"] = supply, assembly.propose(lab, supply, pairs, group if group in names else None)
+        picks = assembly.propose(lab, supply, pairs, group if group in names else None)
+        st.session_state["pick_list"] = supply, picks, uuid4().hex
 
 
-def _proposal(lab: Lab, supply: Supply, picks: PickList) -> None:
-    """The list is kept between runs, so what is issued is what was shown, and a second click finds no button."""
+def _proposal(lab: Lab, picks: PickList, key: str) -> None:
     st.subheader(wording.pick_list_title(picks), anchor=False)
     if lab.user.may("inspector"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             order = st.text_input(_("Work order"), width=356, max_chars=200)
-            asked = st.button(_("Issue these pairs: {count}", count=len(picks.pairs)), type="primary")
+            asked = st.button(_("Issue these pairs: {count}", count=len(picks.pairs)), type="primary", key=key)
             st.caption(_("Issued pieces leave the stock for good."))
         if asked:
-            state = st.session_state
-            del state["pick_list"]
-            issued = assembly.issue(lab, picks, order)
-            state["pick_list"] = supply, issued
+            issued = assembly.issue(lab, picks, order, key)
             ui.flash(_("Pick list {number} is issued.", number=issued.number))
     ui.sheet(wording.pairs_sheet(picks))
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import streamlit as st
 
@@ -19,7 +20,10 @@ from inspect_app.reports.pieces import SIDES, lot_label
 from inspect_app.spc.msa_study import GaugeStudy
 from inspect_app.threads.model import ThreadSide
 
+# On a page a chart's height includes its axes and legend.
+CHART_HEIGHT = 280
 SOURCES = {"file": N_("A file"), "stored": N_("Stored inspections")}
+DECIMAL_MARKS: tuple[Literal[".", ","], ...] = (".", ",")
 GUIDES = {
     "crossed": N_(
         "Take ten parts that span the process. Let three inspectors each measure every part three times, in random "
@@ -62,7 +66,9 @@ def _number(label: str, placeholder: str) -> float | None:
 
 
 def _from_file(lab: Lab, plan: Plan) -> Callable[[], GaugeStudy] | None:
-    file = st.file_uploader(_("Table of readings"), label_visibility="collapsed")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        file = st.file_uploader(_("Table of readings"), label_visibility="collapsed")
+        options = _read_options()
     first, second, third, fourth = st.columns(4)
     thread = first.text_input(columns.title("thread"), placeholder="M12-3p(2)").strip()
     with second:
@@ -73,10 +79,20 @@ def _from_file(lab: Lab, plan: Plan) -> Callable[[], GaugeStudy] | None:
     if file is None:
         st.info(_(GUIDES[plan.kind or "crossed"]))
         return None
-    table = studies.read(file.getvalue(), ReadOptions(), file.name)
+    table = studies.read(file.getvalue(), options, file.name)
     names = _columns(table, crossed=plan.kind == "crossed")
     plan = replace(plan, tolerance=tolerance, instrument=instrument)
     return partial(studies.of_table, table, names, plan, limits) if names else None
+
+
+def _read_options() -> ReadOptions:
+    unknown = _("find out")
+    with st.popover(_("How to read it")):
+        return ReadOptions(
+            sheet=st.text_input(_("Sheet"), placeholder=unknown).strip() or None,
+            decimal=st.selectbox(_("Decimal mark"), DECIMAL_MARKS, None, placeholder=unknown),
+            encoding=st.text_input(_("Encoding"), placeholder=unknown).strip() or None,
+        )
 
 
 def _limits(lab: Lab, thread: str) -> ThreadSide:
@@ -140,6 +156,6 @@ def _results(study: GaugeStudy) -> None:
     with figures:
         for title, chart in charts(study):
             st.subheader(title, anchor=False)
-            ui.chart(chart)
+            ui.chart(chart.properties(height=CHART_HEIGHT))
     for sheet in sheets[2:]:
         ui.sheet(sheet)

@@ -91,10 +91,15 @@ def _checked_count(pairs: int | None, available: int) -> int:
     return pairs or most
 
 
-def issue(lab: Lab, proposal: PickList, order: str = "") -> PickList:
-    """Take exactly these pieces out of the stock, or none if any of them has gone or been judged anew."""
+def issue(lab: Lab, proposal: PickList, order: str = "", request_key: str | None = None) -> PickList:
+    """Take exactly these pieces out of the stock, or none if any of them has gone or been judged anew.
+
+    A repeat of a `request_key` issues nothing and gives the first result.
+    """
     lab.require("inspector")
     with lab.store.writing() as db:
+        if request_key and (done := issued_for(lab, request_key)):
+            return done
         groups = {group.name: group for group in fit(lab, proposal.fit).groups}
         for name in {pair.group for pair in proposal.pairs}:
             for side in SIDES:
@@ -103,7 +108,13 @@ def issue(lab: Lab, proposal: PickList, order: str = "") -> PickList:
                     raise InputError(
                         _("The stock has changed since this list was made, and nothing was issued. Make a new list.")
                     )
-        return pick_list(lab, assembly.issue(db, proposal, order.strip(), lab.stamp()))
+        return pick_list(lab, assembly.issue(db, proposal, order.strip(), request_key, lab.stamp()))
+
+
+def issued_for(lab: Lab, request_key: str) -> PickList | None:
+    with lab.store.reading() as db:
+        number = assembly.number_for_request(db, request_key)
+        return None if number is None else pick_list(lab, number)
 
 
 def pick_and_issue(lab: Lab, supply: Supply, pairs: int | None, group: str | None, order: str = "") -> PickList:

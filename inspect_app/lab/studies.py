@@ -20,6 +20,8 @@ from inspect_app.spc.msa_study import GaugeStudy, Kind
 from inspect_app.threads.model import NM_PER_MM, ThreadSide
 
 MOST_READINGS = 5_000
+# No measurement comes near these, and beyond them squares and ratios overflow.
+SMALLEST, LARGEST = 1e-30, 1e30
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,8 @@ def kind_of(plan: Plan, limits: ThreadSide | None) -> Kind:
 
 
 def of_table(table: Table, columns: Columns, plan: Plan, limits: ThreadSide | None = None) -> GaugeStudy:
+    if not len(table):
+        raise InputError(_("{name} has no readings under its header.", name=table.name))
     units = {table.unit(name) or table.options.unit or "" for name in columns.values}
     if len(units) > 1:
         raise InputError(_("The columns of readings must all have the same unit."))
@@ -150,6 +154,9 @@ def _study(data: _Data, plan: Plan) -> GaugeStudy:
     scale = MILLIMETRES.get(data.unit, 1.0)
     values = data.readings["value"].to_numpy() * scale
     tolerance, edges = _tolerance(plan, data.limits, scale)
+    sizes = np.abs([*values, *edges, tolerance or 0, plan.reference or 0])
+    if len(absurd := sizes[(sizes > LARGEST) | ((sizes > 0) & (sizes < SMALLEST))]):
+        raise InputError(_("{value} cannot be a measured size. Correct it.", value=float(absurd[0])))
     kind, notices = kind_of(plan, data.limits), data.notices
     if kind == "crossed":
         if plan.reference is not None:

@@ -69,7 +69,7 @@ class LotRecord:
 
 
 def blocks(record: LotRecord, most_listed: int) -> list[Block]:
-    found = [_conditions(record), _counts(record), *_limits(record), _pieces(record, most_listed)]
+    found = [_conditions(record), _counts(record), *_limits(record), *_pieces(record, most_listed)]
     return [*found, _conclusion(record)]
 
 
@@ -97,7 +97,6 @@ def _conditions(record: LotRecord) -> Sheet:
     rows = [
         (columns.title("thread"), wording.thread_label(record.side.designation, record.side.side)),
         (_("Standard"), _listed(limit_sheets.standard_name(side.standard) for side in sides)),
-        (columns.title("lot"), wording.lot_label(record.name)),
         (_("Measured"), _span(moment(times.min()), moment(times.max())) if len(times) else ""),
         *((columns.title(name), _listed(pieces[name].dropna())) for name in ("operator", "instrument", "machine")),
         (columns.title("wire_diameter"), _listed(map(number, pieces["wire_diameter"].dropna().unique()))),
@@ -148,7 +147,7 @@ def _limits(record: LotRecord) -> list[Sheet]:
     return found
 
 
-def _pieces(record: LotRecord, most_listed: int) -> Sheet:
+def _pieces(record: LotRecord, most_listed: int) -> list[Sheet]:
     judged, notes = record.judged, []
     if len(judged.pieces) > most_listed:
         judged = judged.only(judged.pieces["verdict"] == "reject").only(slice(most_listed))
@@ -160,11 +159,11 @@ def _pieces(record: LotRecord, most_listed: int) -> Sheet:
         )
     frame = judged.pieces
     readings, legend = _reading_columns(frame, record.side)
-    remarks, warnings = _remarks(judged, record.superseded[frame.index].tolist())
+    remarks, warnings = _remarks(frame["warnings"], record.superseded[frame.index])
     varying = [name for name in ("operator", "instrument") if frame[name].nunique() > 1]
     varying += [name for name in ("coated", "decision_rule") if record.judged.pieces[name].nunique() > 1]
     varying += ["coated"] if record.judged.pieces["coated"].all() else []
-    cells = {_("No."): [str(place + 1) for place in frame.index], **_titled(frame, ["serial", *varying]), **readings}
+    cells = _names(frame) | _titled(frame, varying) | readings
     if len(record.limits) > 1:
         versions = {key: str(version) for version, key in enumerate(record.limits, 1)}
         cells[_("Limits")] = [versions[key] for key in frame["limits_id"]]
@@ -172,7 +171,19 @@ def _pieces(record: LotRecord, most_listed: int) -> Sheet:
     if any(remarks):
         cells[_("Remarks")] = remarks
     rows = list(zip(*cells.values(), strict=True))
-    return Sheet(_("Inspected pieces"), list(cells), rows, [*notes, *filter(None, [legend]), *warnings])
+    listed = Sheet(_("Inspected pieces"), list(cells), rows, [*notes, *filter(None, [legend]), *warnings])
+    rejected = judged.only(frame["verdict"] == "reject")
+    return [listed, _rejections(rejected)] if len(rejected.pieces) else [listed]
+
+
+def _rejections(rejected: Judged) -> Sheet:
+    reasons = ["\n".join(each) for each in wording.remarks(rejected)[0]]
+    cells = _names(rejected.pieces) | {columns.title("reasons"): reasons}
+    return Sheet(_("Rejections"), list(cells), list(zip(*cells.values(), strict=True)))
+
+
+def _names(frame: pd.DataFrame) -> dict[str, list[str]]:
+    return {_("No."): [str(place + 1) for place in frame.index], **_titled(frame, ["serial"])}
 
 
 def _titled(frame: pd.DataFrame, names: Iterable[str]) -> dict[str, list[str]]:
@@ -183,26 +194,35 @@ def _cells(frame: pd.DataFrame, name: str) -> list[str]:
     return [wording.cell(name, value) for value in frame[name].tolist()]
 
 
+def _aligned(numbers: list[str]) -> list[str]:
+    """With zeros added, so that a column's decimal marks stand in line."""
+    mark = number(0.5)[1]
+    parts = [text.partition(mark) for text in numbers]
+    decimals = max(len(fraction) for _whole, _mark, fraction in parts)
+    return (
+        [whole and f"{whole}{mark}{fraction:0<{decimals}}" for whole, _mark, fraction in parts] if decimals else numbers
+    )
+
+
 def _reading_columns(frame: pd.DataFrame, side: ThreadSide) -> tuple[dict[str, list[str]], str]:
     letters = dict(zip(("d", "d2", "d1"), (each.symbol for each in side.diameters), strict=True))
     cells, legend = {}, []
     for name, symbol in SYMBOLS.items():
         if frame[name].notna().any():
             words, _comma, unit = columns.title(name).rpartition(", ")
-            cells[f"{symbol.format(**letters)},\u00a0{unit}"] = _cells(frame, name)
+            cells[f"{symbol.format(**letters)}, {unit}"] = _aligned(_cells(frame, name))
             legend.append(f"{symbol.format(**letters)}: {words.lower()}")
     return cells, "; ".join(legend) + "." * bool(legend)
 
 
-def _remarks(judged: Judged, superseded: list[bool]) -> tuple[list[str], list[str]]:
-    """Reasons in full. A warning may be on every row, so it gets a number and a note."""
+def _remarks(warnings: Iterable[str], superseded: Iterable[bool]) -> tuple[list[str], list[str]]:
+    """A remark may be on every row, so the rows get its number and a note gives its words."""
     marks: dict[str, str] = {}
     remarks = []
-    for reasons, codes, again in zip(wording.remarks(judged)[0], judged.pieces["warnings"], superseded, strict=True):
-        texts = [*reasons, *([_("Measured again later")] if again else [])]
-        numbers = [marks.setdefault(code, f"[{len(marks) + 1}]") for code in codes.split()]
-        remarks.append(" ".join(["; ".join(texts), *numbers]).strip())
-    return remarks, [f"{mark} {_(wording.WARNINGS[code])}." for code, mark in marks.items()]
+    for codes, again in zip(warnings, superseded, strict=True):
+        texts = [wording.WARNINGS[code] for code in codes.split()] + [N_("Measured again later")] * bool(again)
+        remarks.append(" ".join(marks.setdefault(text, f"[{len(marks) + 1}]") for text in texts))
+    return remarks, [f"{mark} {_(text)}." for text, mark in marks.items()]
 
 
 def _conclusion(record: LotRecord) -> str:
@@ -233,9 +253,9 @@ def labels(side: ThreadSide, lot: str | None = None, pieces: pd.DataFrame | None
         template = N_("{symbol} from {low} to {high} mm") if from_low else N_("{symbol} over {low} to {high} mm")
         return _(template, symbol=diameter.symbol, low=limit_sheets.mm(low_nm), high=limit_sheets.mm(high_nm))
 
-    found = [
-        label(group.name, sizes(group.min_nm, group.max_nm, from_low=not place), "group", group.name)
-        for place, group in enumerate(diameter.groups)
-    ]
+    found: list[Label] = []
+    for group in diameter.groups:
+        name, span = _("Group {name}", name=group.name), sizes(group.min_nm, group.max_nm, from_low=not found)
+        found.append(label(group.name, f"{name}: {span}", "group", group.name))
     found = found or [label(_("ACCEPTED"), sizes(*diameter.limits_nm, from_low=True), "verdict", "accept")]
     return [*found, label(_("REJECTED"), "", "verdict", "reject")]

@@ -75,10 +75,10 @@ def all_in_stock(db: Database, pieces: Sequence[Piece], wanted: Bin) -> bool:
     return bool(found == len(pieces))
 
 
-def issue(db: Database, picks: PickList, order: str, stamp: Stamp) -> int:
+def issue(db: Database, picks: PickList, order: str, request_key: str | None, stamp: Stamp) -> int:
     number = db.execute(
-        "INSERT INTO pick_lists (fit, work_order, recorded_by, recorded_at) VALUES (?, ?, ?, ?)",
-        [picks.fit, order, *stamp.columns.values()],
+        "INSERT INTO pick_lists (fit, work_order, request_key, recorded_by, recorded_at) VALUES (?, ?, ?, ?, ?)",
+        [picks.fit, order, request_key, *stamp.columns.values()],
     ).lastrowid
     db.conn.executemany(
         "INSERT INTO issued_pieces SELECT ?, ?, ?, id, coalesce(origin_id, id), lot_id, serial"
@@ -90,6 +90,11 @@ def issue(db: Database, picks: PickList, order: str, stamp: Stamp) -> int:
         ],
     )
     return int(number or 0)
+
+
+def number_for_request(db: Database, request_key: str) -> int | None:
+    row = db.execute("SELECT id FROM pick_lists WHERE request_key = ?", [request_key]).fetchone()
+    return row[0] if row else None
 
 
 def _heading(row: dict[str, Any], pairs: Sequence[Pair] = (), changed: Sequence[int] = ()) -> PickList:

@@ -1,22 +1,15 @@
 """The document builder, read back with pypdf."""
 
-import io
-
 import altair as alt
-import pytest
-from pypdf import PdfReader
 from pytest import approx
 
 from inspect_app import i18n
 from inspect_app.reports.charts.common import styled
 from inspect_app.reports.pdf import Document, Figure, Label, render, render_labels
 from inspect_app.reports.sheet import Sheet
+from tests.pdf.support import pages, text_of
 
-MARKUP = ['#panic("x")', "*bold* _it_", "$a^2$ <x> @y", "] [ \\ //c", "= Head", "a -- b ...", '"q" {page}']
-
-
-def pages(pdf):
-    return PdfReader(io.BytesIO(pdf)).pages
+MARKUP = ["= Head", '#panic("x")', "*bold* _it_", "$a^2$ <x> @y", "] [ \\ //c", "a -- b ...", '"q" {page}']
 
 
 def test_a_long_table_repeats_its_heading_on_numbered_a4_pages():
@@ -33,11 +26,11 @@ def test_a_long_table_repeats_its_heading_on_numbered_a4_pages():
     assert "signature" in texts[-1]
 
 
-@pytest.mark.parametrize("text", MARKUP)
-def test_a_users_text_is_printed_as_it_is_everywhere(text):
+def test_a_users_text_is_printed_as_it_is_everywhere():
+    text = " ".join(MARKUP)
     sheet = Sheet(text, (text,), [(text,)], (text,))
-    assert pages(render(Document(text, text, [sheet, text])))[0].extract_text().count(text) == 7
-    assert pages(render_labels(text, [Label(text, "I", [text])]))[0].extract_text().count(text) == 2
+    assert text_of(render(Document(text, text, [sheet, text]))).count(text) == 7
+    assert text_of(render_labels(text, [Label(text, "I", [text])])).count(text) == 2
 
 
 def test_russian_text_and_charts_use_only_embedded_bundled_fonts():

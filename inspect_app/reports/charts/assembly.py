@@ -19,7 +19,7 @@ def stock_chart(stock: Stock) -> AnyChart:
         for kind, count in zip(kinds, (each.external, each.internal), strict=True)
     ]
     most = max(max(each.external, each.internal) for each in stock.groups)
-    base = alt.Chart({"values": rows}, height=170).encode(
+    base = alt.Chart({"values": rows}, height=240).encode(
         alt.X("group:N", title=_("Group"), sort=None, axis=alt.Axis(labelAngle=0)),
         alt.XOffset("kind:N", sort=kinds),
         alt.Y("count:Q", title=_("Pieces"), axis=alt.Axis(tickMinStep=1), scale=alt.Scale(domainMax=1.15 * most + 1)),
@@ -35,14 +35,14 @@ def shift_chart(fit: Fit, prediction: Prediction) -> AnyChart:
     curve = zip((1000 * shifts).tolist(), (100 * pairs_by_shift(fit, prediction, shifts)).tolist(), strict=True)
     x_title, y_title = _("Shift of the studs' mean, µm"), _("Pairs, %")
     channels = {
-        "x": alt.X("shift:Q", title=x_title),
+        "x": alt.X("shift:Q", title=x_title, axis=alt.Axis(tickCount=8)),
         "y": alt.Y("pairs:Q", title=y_title, scale=alt.Scale(domain=[0, 100])),
         "tooltip": [
             alt.Tooltip("shift:Q", title=x_title, format="+.1f"),
             alt.Tooltip("pairs:Q", title=y_title, format=".1f"),
         ],
     }
-    line = alt.Chart({"values": [{"shift": shift, "pairs": pairs} for shift, pairs in curve]}, height=220)
+    line = alt.Chart({"values": [{"shift": shift, "pairs": pairs} for shift, pairs in curve]}, height=280)
     marks = [
         {"shift": 0.0, "pairs": 100 * prediction.now.pairs, "name": _("now")},
         {"shift": 1000 * prediction.shift, "pairs": 100 * prediction.shifted.pairs, "name": _("most pairs")},

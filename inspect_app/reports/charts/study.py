@@ -34,7 +34,7 @@ def _cells(layout: Layout, values: Any, y_title: str, *, zero: bool) -> alt.Char
         for place, value in np.ndenumerate(values)
     ]
     names = list(layout.appraisers)
-    legend = alt.Legend(title=_("Appraiser")) if len(names) > 1 else None
+    legend = alt.Legend(title=_("Appraiser"), titleOrient="left", offset=4) if len(names) > 1 else None
     return (
         alt.Chart({"values": rows}, height=HEIGHT)
         .mark_point(size=45, filled=True, opacity=0.85)

@@ -83,7 +83,6 @@ def render(document: Document) -> bytes:
         "signatures": list(document.signatures),
         "captions": [_("signature"), _("name"), _("date")],
         "made": _("inspect-app {version}, {when}", version=version("inspect-app"), when=datetime.now()),
-        "page": _("Page {page} of {pages}"),
     }
     return _compile("document.typ", data, files)
 
@@ -94,7 +93,7 @@ def render_labels(title: str, labels: Sequence[Label]) -> bytes:
         {"heading": printable(label.heading), "mark": label.mark, "lines": [printable(line) for line in label.lines]}
         for label in labels
     ]
-    return _compile("labels.typ", {"title": title, "labels": cards, "page": _("Page {page} of {pages}")}, {})
+    return _compile("labels.typ", {"title": title, "labels": cards}, {})
 
 
 def _draw(chart: Any) -> bytes:
@@ -115,10 +114,12 @@ def _give_width(spec: dict[str, Any]) -> None:
 
 
 def _compile(template: str, data: Mapping[str, object], files: Mapping[str, bytes]) -> bytes:
+    # Only typst knows the page numbers, so the fields are left for it to fill.
+    data = {**data, "language": language(), "page": _("Page {page} of {pages}", page="{page}", pages="{pages}")}
     with tempfile.TemporaryDirectory(prefix="inspect-app-") as name:
         folder = Path(name)
         shutil.copyfile(TEMPLATES / template, folder / template)
-        (folder / "data.json").write_text(json.dumps({**data, "language": language()}), encoding="ascii")
+        (folder / "data.json").write_text(json.dumps(data), encoding="ascii")
         for file, content in files.items():
             (folder / file).write_bytes(content)
         done = subprocess.run([sys.executable, "-P", "-c", TYPESET, name, template], capture_output=True, check=False)

@@ -25,6 +25,9 @@
 
 #let sheet(it) = {
   if it.title != "" { heading(it.title) }
+  // The key to a table of many pages is needed before it.
+  let notes = for note in it.notes { block(spacing: 6pt, sticky: it.breakable, text(size: 9pt, note)) }
+  if it.breakable { notes }
   if it.cells.len() > 0 {
     set text(size: it.size * 1pt)
     set par(leading: 0.45em)
@@ -40,7 +43,7 @@
       ..it.cells,
     )
   }
-  for note in it.notes { block(above: 6pt, text(size: 9pt, note)) }
+  if not it.breakable { notes }
 }
 
 #let signatures = block(breakable: false, above: 22pt, grid(

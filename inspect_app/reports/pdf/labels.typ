@@ -25,7 +25,7 @@
   align: center,
   stroke: (thickness: 0.5pt, dash: "dashed"),
   ..data.labels.map(label => fitted({
-    set block(spacing: 0.8em)
+    set block(spacing: 1.3em)
     block(text(size: 1.4em, weight: "bold", label.heading))
     block(text(size: if label.mark.clusters().len() > 4 { 3.4em } else { 6em }, weight: "bold", label.mark))
     label.lines.join(linebreak())

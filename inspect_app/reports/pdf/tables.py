@@ -9,6 +9,7 @@ TEXT_WIDTH_PT = 500
 PADDING_PT = 9
 # A little above the mean of Libertinus Serif's digits and Cyrillic, so that the estimates err on the wide side.
 CHARACTER_EM = 0.53
+BOLD, CAPITAL_EXTRA = 1.1, 0.35
 SIZES_PT = (9.5, 8.5, 7.5, 6.5)
 LONGEST_WORD = 20
 SHORT_TABLE_ROWS = 16
@@ -47,14 +48,22 @@ def table(sheet: Sheet) -> dict[str, object]:
     }
 
 
+def _length(text: str) -> float:
+    return len(text) + CAPITAL_EXTRA * sum(map(str.isupper, text))
+
+
+def _longest_word(text: str) -> float:
+    return max(map(_length, re.split(f"[ \n{_BREAK}]", text)))
+
+
 def _widths(header: Sequence[str], columns: Sequence[set[str]]) -> tuple[float, list[float]]:
     """As browsers do: each column gets its longest word, and the rest of the line goes to those that would wrap."""
     words = [
-        max(len(word) for text in (title, *cells) for word in re.split(f"[ \n{_BREAK}]", text))
+        max(BOLD * _longest_word(title), *map(_longest_word, cells), 1)
         for title, cells in zip(header, columns, strict=True)
     ]
     lines = [
-        max(word, len(title) // 2, *(min(len(cell), 60) for cell in cells))
+        max(word, BOLD * _length(title) / 2, *(min(_length(cell), 60) for cell in cells))
         for word, title, cells in zip(words, header, columns, strict=True)
     ]
     for size in SIZES_PT:
@@ -62,7 +71,7 @@ def _widths(header: Sequence[str], columns: Sequence[set[str]]) -> tuple[float, 
         wanted = [line * size * CHARACTER_EM + PADDING_PT for line in lines]
         if sum(wanted) <= TEXT_WIDTH_PT:
             return size, wanted
-        if sum(least) <= 0.9 * TEXT_WIDTH_PT:
+        if sum(least) <= 0.85 * TEXT_WIDTH_PT:
             break
     spare = max(0.0, TEXT_WIDTH_PT - sum(least)) / max(1.0, sum(wanted) - sum(least))
     return size, [low + spare * (high - low) for low, high in zip(least, wanted, strict=True)]
