@@ -23,6 +23,7 @@ from inspect_app.selection import Selection
 
 _ROWS_SHOWN = 200
 _LINKED_THREADS = 4
+_ROUTINE = ("encoding", "title_rows", "column_numbers", "repeated_header")
 _SHOWN_COLUMNS = ("line", "serial", "thread", "lot", "measured_at", "pitch_diameter", "virtual_pitch_diameter")
 
 
@@ -177,7 +178,9 @@ def _preview(lab: Lab, upload: _Upload, batch: Batch, defaults: Defaults) -> Non
         _stored(upload.stored[2], batch)
     else:
         _store_button(lab, upload, batch, defaults)
-    ui.notes(map(worded_for_page, batch.notices))
+    ui.notes(worded_for_page(notice) for notice in batch.notices if notice.code not in _ROUTINE)
+    if routine := [str(notice) for notice in batch.notices if notice.code in _ROUTINE]:
+        st.caption(ui.md(" ".join(routine)))
     if batch.bad_rows:
         rows = [[str(row.line), row.column, worded_for_page(row.cause)] for row in batch.bad_rows[:_ROWS_SHOWN]]
         more = [_("Further rows like these: {count}", count=len(batch.bad_rows) - len(rows))]
@@ -207,7 +210,6 @@ def _store_button(lab: Lab, upload: _Upload, batch: Batch, defaults: Defaults) -
     blocked = (bool(batch.bad_rows) and not skip) or (batch.pieces.empty and batch.measurements.empty)
     if button.button(_("Store"), type="primary", icon=":material/save:", disabled=blocked, key="upload_store"):
         options = upload.choices.options
-        # No page element is touched between these lines: a click elsewhere would stop the run there.
         with ui.problems_shown(), st.spinner(_("Storing")):
             upload.stored = (options, defaults, importing.store(lab, [batch], skip))
             layouts.remember(lab, upload.data, upload.name, options, upload.description)

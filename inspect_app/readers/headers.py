@@ -222,7 +222,7 @@ def _look_up(tokens: list[str]) -> Header | None:
     for words in (plain, _without(plain, _SYMBOLS)):
         found = _known().get(_key(words))
         # A symbol may only repeat what the words say: "deviation d2" and "max d2" are other things.
-        if found and found.role in READING_UNITS and not ("δ" in plain and found.role in DIAMETERS):
+        if found and found.role in READING_UNITS and not ("δ" in plain and found.role != "pitch_error"):
             return found
     plain = [_NOMINATIVE.get(token, token) for token in _without(plain, "from nominal от номинала")]
     subject = _without(plain, _DEVIATION_WORDS)
@@ -245,6 +245,8 @@ def read_header(text: str) -> Header:
     if found is None:
         halves = {read_header(half).role for half in text.split("/")} if text.count("/") == 1 else {None}
         return Header(halves.pop() if len(halves) == 1 and not halves & set(READING_UNITS) else None, unit)
+    if unit == "′" and found.role in columns.ANGLES:
+        return Header(columns.ANGLES[found.role], unit)  # only an angle's error is given in minutes
     if unit and found.role in READING_UNITS:
         return replace(found, unit=unit) if factor(unit, READING_UNITS[found.role]) else Header()
     if unit and found.role in (*columns.INPUTS, "date", "time"):

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from inspect_app.errors import InputError
-from inspect_app.i18n import Message, _
+from inspect_app.i18n import N_, Message, _
 from inspect_app.notes import Note
 from inspect_app.readers.cells import UNIT_NAMES, fold, quantity, quoted
 from inspect_app.readers.grid import Column, Grid, Integers, Mask, as_mask, raw_bytes
@@ -21,7 +21,7 @@ _STATISTICS = (
     r"sum|summary|count|mean|average|avg|median|range|std\.? ?dev\.?|st\.? ?dev\.?|standard deviation|sigma|cpk?|ppk?|"
     r"minimum|maximum|сумма|количество|кол-во|среднее|средн\.?|медиана|размах|ско|сигма|стандартное отклонение|"
     r"минимум|максимум|мин\.?|макс\.?|min\.?|max\.?|ср\. ?знач\.?|срзнач|x̄|x-?bar|σ|"
-    r"nominal|target|tolerance|[ul][sc]l|(?:upper|lower) limit|номинал|норма|допуск|(?:верхний|нижний) предел"
+    r"nominal|target|tolerance|[ul][sc]l|(?:upper|lower) limit|номинал|допуск|(?:верхний|нижний) предел"
 )
 _TOTAL = (
     rf"(?i)^(?:(?:{_SUMS}|{_STATISTICS})(?: value| значение| арифметическое)?(?: (?:for|of|по|за) .*| ?[:=(,].*)?"
@@ -31,6 +31,7 @@ _TOTAL = (
 _TOTAL_AMONG_NAMES = re.compile(rf"(?i)(?:{_SUMS}|mean|average|среднее)(?: ?:.*| по .*)?")
 _NAME_ROLES = ("operator", "appraiser", "characteristic", "feature", "machine", "instrument", "lot", "part")
 _REMARK = re.compile(r"#|.*[^\W\d_]{4}.*[ :]|.*[ :].*[^\W\d_]{4}|[-=_*` ]+$|(?i:end|конец)$", re.DOTALL)
+_DATE = re.compile(r"[0-9]{1,4}([./-])[0-9]{1,2}\1[0-9]")
 _RULE = re.compile(r"[-=:+_ ]{3,}")
 
 
@@ -45,7 +46,7 @@ class Heading:
 
 
 def is_value(cell: str) -> bool:
-    return bool(cell) and (quantity(cell) is not None or bool(re.match(r"[0-9]{1,4}[./-][0-9]{1,2}[./-][0-9]", cell)))
+    return bool(cell) and (quantity(cell) is not None or bool(_DATE.match(cell)))
 
 
 def _score(row: list[str], vocabulary: Vocabulary) -> tuple[bool, int]:
@@ -98,7 +99,7 @@ def _counts_columns(row: list[str]) -> bool:
 
 
 def _whole_heading(rows: list[list[str]], valued: list[bool], start: int, vocabulary: Vocabulary) -> Heading:
-    """Add a second tier of headers, a row of units, and the row of column numbers that ГОСТ forms have."""
+    """Add a second tier of headers, a row of units, and a ruled line."""
     names, stop = rows[start], start + 1
     for upper in (start, start - 1):
         if upper >= 0 and upper + 1 < len(rows) and not valued[upper] and not valued[upper + 1]:
@@ -111,9 +112,7 @@ def _whole_heading(rows: list[list[str]], valued: list[bool], start: int, vocabu
         cells = [cell for cell in row if cell]
         if (len(cells) > 1 or is_unit(cells[0])) and all(is_unit(cell) or fold(cell) == "-" for cell in cells):
             names = [f"{name}, {unit}" if is_unit(unit) else name for name, unit in zip(names, row, strict=True)]
-        elif not all(map(_RULE.fullmatch, cells)) and not (
-            _counts_columns(row) and len(cells) == sum(map(is_value, cells)) and _score(names, vocabulary)[1] > 2
-        ):
+        elif not all(map(_RULE.fullmatch, cells)):
             break
         stop += 1
     return Heading([" ".join(name.split()) for name in names], start, stop, _score(names, vocabulary))
@@ -140,22 +139,30 @@ def listed(lines: Integers | list[int]) -> str:
 def without_other_rows(body: Grid, names: list[str], headers: list[Header], name: str) -> tuple[Grid, list[Note]]:
     """The rows that hold readings, and a notice of each kind of row that was left out."""
     notices = []
-    for code, find in (("repeated_header", _repeated_headers), ("total_rows", _totals), ("remark_rows", _remarks)):
-        rows = find(body, names, headers, name) if len(body) else np.zeros(0, bool)
-        if rows.any():
-            lines, first = listed(body.lines[rows]), quoted(" ".join(filter(None, body.row(int(rows.argmax())))))
-            text = {
-                "repeated_header": Message(
-                    "The header is repeated, and was passed over, on lines: {lines}.", lines=lines
-                ),
-                "total_rows": Message("Totals such as {row} were left out, on lines: {lines}.", row=first, lines=lines),
-                "remark_rows": Message(
-                    "Remarks such as {row} were left out, on lines: {lines}.", row=first, lines=lines
-                ),
-            }[code]
-            notices.append(Note(code, text))
+    for code, find, template in (
+        ("column_numbers", _column_numbers, N_("The row of column numbers, {row}, was passed over on line {lines}.")),
+        (
+            "repeated_header",
+            _repeated_headers,
+            N_("The header {row} is repeated, and was passed over, on lines: {lines}."),
+        ),
+        ("total_rows", _totals, N_("Totals such as {row} were left out, on lines: {lines}.")),
+        ("remark_rows", _remarks, N_("Remarks such as {row} were left out, on lines: {lines}.")),
+    ):
+        if len(body) and (rows := find(body, names, headers, name)).any():
+            first = quoted(" ".join(filter(None, body.row(int(rows.argmax())))))
+            notices.append(Note(code, Message(template, row=first, lines=listed(body.lines[rows]))))
             body = body.drop(rows)
     return body, notices
+
+
+def _column_numbers(body: Grid, names: list[str], headers: list[Header], name: str) -> Mask:
+    """ГОСТ forms number their columns under the header. Above rows of whole numbers, 1, 2, 3 may be data."""
+    rows = np.zeros(len(body), bool)
+    first, *others = body.head(3)
+    whole = all(cell.isdigit() for row in others for cell in row if is_value(cell))
+    rows[0] = not whole and _counts_columns(first) and all(is_value(cell) for cell in first if cell)
+    return rows
 
 
 def _repeated_headers(body: Grid, names: list[str], headers: list[Header], name: str) -> Mask:
@@ -186,7 +193,7 @@ def _repeated_headers(body: Grid, names: list[str], headers: list[Header], name:
 def _totals(body: Grid, names: list[str], headers: list[Header], name: str) -> Mask:
     totals, first = np.zeros(len(body), bool), np.ones(len(body), bool)
     for column, header in zip(body.columns, headers, strict=True):
-        if not first.any() and header.role != "serial":
+        if header.role == "verdict" or (not first.any() and header.role != "serial"):
             continue
         labelled = _matching(column, _TOTAL) & (first | (header.role == "serial"))
         if header.role in _NAME_ROLES:
@@ -238,8 +245,11 @@ def _remarks(body: Grid, names: list[str], headers: list[Header], name: str) -> 
         row = body.row(index)
         cells = [cell for cell in row if cell]
         measured = [row[place] for place in readings] if readings else [cell for cell in row if quantity(cell)]
-        if not _REMARK.match(cells[0]) or any(re.search("[0-9]", cell) for cell in measured if cell != cells[0]):
+        figures = [cell for cell in measured if cell != cells[0] and re.search("[0-9]", cell) and not _DATE.match(cell)]
+        if figures or not _REMARK.match(cells[0]):
             break
+        if row[0] and re.sub("[0-9]+", "", row[0]) == re.sub("[0-9]+", "", body.columns[0].cell(0)):
+            break  # "Stud 12", named as the first piece is
         if len(cells) == sum(map(bool, names)) and ":" not in cells[0] and cells[0][0] not in "#-=_*":
             break  # a full row, with words in place of its reading
         if len(cells) > 1 and any(map(is_value, row[:1])):

@@ -102,8 +102,10 @@ class Spellings:
 
     def commonest_unit(self) -> str | None:
         named = self.units != ""
+        if not named.any():
+            return None
         counts = np.bincount(self.codes + 1, minlength=len(self.texts) + 1)[1:]
-        return max(sorted(set(self.units[named])), key=lambda unit: counts[self.units == unit].sum(), default=None)
+        return max(sorted(set(self.units[named])), key=lambda unit: counts[self.units == unit].sum())
 
     def cell_units(self) -> NDArray[np.object_]:
         """The unit that each cell names, or an empty text."""

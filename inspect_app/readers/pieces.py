@@ -72,6 +72,9 @@ class Reader:
         for role in ("thread", *columns.TEXT):
             if (place := self.take(role)) is not None:
                 found[role] = self.table.read_text(place)
+        if "serial" in found and self._matches(self.taken["serial"], r"^[1-9][.,][0-9]+E\+[0-9]{2}$"):
+            text = Message("Some serial numbers look like 1.23E+11. A spreadsheet has probably cut their last digits.")
+            self.table.notify(Note("serials_rounded", text))
         for role, words in _WORDS.items():
             if (place := self.take(role)) is not None:
                 found[role] = self._words(place, words)
@@ -183,7 +186,7 @@ def _check_split_decimals(table: Table, place: int, values: Floats) -> None:
     if table.body.separator != "," or table.options.decimal or table.options.separator:
         return
     beside = table.body.columns[place + 1 : place + 2]
-    if not beside or table.misshapen or not len(table) or not np.array_equal(values, np.rint(values), equal_nan=True):
+    if not beside or table.misshapen or (values[:1000] % 1 > 0).any():
         return
     own = table.body.columns[place]
     split = as_mask(pc.ascii_is_decimal(own.cells)) & as_mask(pc.match_substring_regex(beside[0].cells, "^[0-9]{2,}$"))

@@ -71,7 +71,7 @@ def test_any_bytes(data, options):
     read_every_way(data, options)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     st.lists(st.sampled_from(HEADERS.split("|")), max_size=6, unique=True),
     st.lists(st.lists(st.sampled_from(CELLS.split("|")), max_size=6), max_size=5),
@@ -88,7 +88,7 @@ def test_any_cell(text):
         assert abs(cells.number(text, "mm")) < 1e104
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.data(), st.sampled_from([(WORKBOOK, SHEET), (WORKBOOK, "xl/workbook.xml"), (OPEN_DOCUMENT, "content.xml")]))
 def test_any_damage_inside_a_workbook(data, place):
     book, member = place

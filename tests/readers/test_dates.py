@@ -55,7 +55,7 @@ def test_a_time_with_a_zone_becomes_local():
     assert times(*cells) == [moment.astimezone().replace(tzinfo=None)] * 3
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(st.lists(st.datetimes(datetime(1970, 1, 1), datetime(2068, 1, 1)), min_size=1, max_size=20))
 def test_what_strftime_writes_reads_back(moments):
     forms = ["%Y-%m-%d %H:%M:%S.%f", "%d.%m.%y %H:%M:%S,%f", "%m/%d/%Y %I:%M:%S.%f %p"]

@@ -31,6 +31,8 @@ def test_our_own_titles_are_known(language):
         ("Ср. диаметр", "pitch_diameter"),
         ("ΔP, мкм", "pitch_error"),
         ("Left flank angle error (min)", "flank_left_error"),
+        ("Δα/2 лев.", "flank_left_error"),
+        ("Right flank, min", "flank_right_error"),
         ("S/N", "serial"),
         ("Serial #", "serial"),
         ("Партия / Lot", "lot"),
@@ -141,6 +143,14 @@ def test_headers_of_several_rows(heading):
     assert [values(readings, n) for n in ("serial", "pitch_diameter", "pitch_error")] == [["001"], [10.93], [4]]
 
 
+def test_whole_numbers_that_happen_to_count_are_data():
+    assert table("part,trial,value\n1,2,3\n1,1,5\n").numbers("value").tolist() == [3, 5]
+
+
+def test_serials_that_a_spreadsheet_has_rounded_are_pointed_out():
+    assert "serials_rounded" in notices(read("serial;d2\n1,23457E+11;10,93\n"))
+
+
 def test_a_header_over_two_columns():
     readings = read("Зав. №;Средний диаметр, мм;;\n;в начале;в середине;в конце\n1;10,93;10,94;10,95\n")
     assert [values(readings, "pitch_diameter" + end)[0] for end in ("_start", "", "_end")] == [10.93, 10.94, 10.95]
@@ -157,6 +167,7 @@ def test_a_header_over_two_columns():
         ("Всего деталей: 2;;", "total_rows"),
         (";;10,94", "total_rows"),
         ("Контролёр: ________;;", "remark_rows"),
+        ("Checked by A;;02.03.2026", "remark_rows"),
         ("serial;thread;d2", "repeated_header"),
     ],
 )
@@ -173,6 +184,7 @@ def test_rows_that_are_not_pieces_are_left_out_with_a_notice(row, code):
         ("serial;d2\n1;10,93\n2;10,95\n;10,97\n", 10.97),
         ("serial;d2\n1;10,93\nTotal-2;10,95\n", 10.95),
         ("serial;d2\n1;10,93\n2;\n", None),
+        ("serial;d2\nStud 1;10,93\nStud 2;\n", None),
     ],
 )
 def test_pieces_that_resemble_totals_stay(text, last):
