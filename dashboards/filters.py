@@ -40,13 +40,14 @@ def choice(name: str, label: str, options: Mapping[str, str], everything: str | 
     return session.get(name)
 
 
-def text(name: str, label: str, placeholder: str | None = None) -> str | None:
+def text(name: str, label: str, placeholder: str | None = None, clears: tuple[str, ...] = ()) -> str | None:
+    """`clears` names the filters that a new value makes stale."""
     key = _key(name, session.get(name) or "")
     st.text_input(
         label,
         key=key,
         placeholder=placeholder,
-        on_change=lambda: session.put(**{name: st.session_state[key].strip() or None}),
+        on_change=lambda: session.put(**{name: st.session_state[key].strip() or None}, **dict.fromkeys(clears)),
     )
     return session.get(name)
 

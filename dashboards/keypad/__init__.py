@@ -27,7 +27,10 @@ def show(context: dict[str, object], fields: dict[str, str], zone: dict[str, Any
         "refused": _("Not stored"),
         "dismiss": _("Dismiss"),
         "waiting": _("Readings waiting to be stored:"),
-        "offline": _("The server does not answer. They are kept in this browser and will be sent when it does."),
+        "offline": _(
+            "The server does not answer. Typed readings are kept in this browser and will be sent when it does."
+        ),
+        "gauge": _("No new reading"),
         "signal": _("SPC signal"),
     }
     data = {"context": context, "fields": list(fields.items()), "zone": zone, "live": live, "words": words}

@@ -70,7 +70,8 @@ class Keypad {
       this.send();
       // A USB gauge types wherever the focus is; but do not take it from a field that is being filled in.
       const elsewhere = document.activeElement;
-      if (!elsewhere.matches("input[type=text]") || elsewhere.value || newLot) this.reading.focus({ preventScroll: true });
+      const filledIn = elsewhere.value && Object.values(data.context).includes(elsewhere.value.trim());
+      if (!elsewhere.matches("input[type=text], input[type=number]") || filledIn) this.reading.focus({ preventScroll: true });
     }
   }
 
@@ -149,16 +150,21 @@ class Keypad {
 
   adopt(state) {
     if (state.pieces[0]?.id > (this.state.pieces[0]?.id ?? 0)) this.notice = null;
+    // After a gauge's error, the previous piece's verdict must not pass for the one in the inspector's hand.
+    if (state.gaugeProblem !== this.state.gaugeProblem && (state.gaugeProblem || this.notice?.fromGauge)) {
+      this.notice = state.gaugeProblem && { kind: "query", title: this.data.words.gauge, text: state.gaugeProblem, fromGauge: true };
+    }
     this.state = state;
     const typing = this.serialEdited || (this.reading.value && this.inputs.serial.value);
-    if (!typing && !kept.waiting().length) this.inputs.serial.value = state.nextSerial;
+    if (!typing && !kept.waiting().length) this.inputs.serial.value = state.nextSerial ?? "";
   }
 
   async refresh() {
     const before = this.changes;
     const answer = await this.ask("state");
-    if (answer.status === 200 && before === this.changes && JSON.stringify(answer) !== JSON.stringify(this.state)) {
-      this.adopt(answer);
+    const state = answer.status === 200 ? answer : { ...this.state, gaugeProblem: answer.problem };
+    if (before === this.changes && JSON.stringify(state) !== JSON.stringify(this.state)) {
+      this.adopt(state);
       this.draw();
     }
   }
@@ -180,7 +186,7 @@ class Keypad {
         kept.put({ ...item, problem: answer.problem });
         if (ours) this.query(item, answer.problem);
       } else {
-        this.trouble = answer.problem;
+        this.trouble = answer.problem ?? "";
         this.draw();
         await new Promise((resume) => setTimeout(resume, RETRY_MS));
       }

@@ -7,7 +7,7 @@ from inspect_app import columns
 from inspect_app.errors import InputError
 from inspect_app.i18n import _
 from inspect_app.inspection.batch import pick_side
-from inspect_app.lab import Lab, records
+from inspect_app.lab import Lab, records, specifications
 from inspect_app.readers import cells
 from inspect_app.reports import bench as display
 from inspect_app.reports.pieces import SIDES, cell, lot_title
@@ -19,7 +19,7 @@ _ELEMENT_ERRORS = ("pitch_error", "flank_left_error", "flank_right_error")
 
 def _chosen_side(lab: Lab) -> ThreadSide | None:
     with st.container(horizontal=True):
-        designation = filters.text("thread", columns.title("thread"), "M12-3p(2)")
+        designation = filters.text("thread", columns.title("thread"), "M12-3p(2)", clears=("side",))
         if designation is None:
             return None
         thread = lab.limits(designation)
@@ -56,14 +56,24 @@ def _further_settings() -> tuple[dict[str, object], bool]:
 
 
 def _offer_recent_lots(lab: Lab) -> None:
-    st.info(_("Type the thread's designation to begin, and choose the side where it names both."))
-    for lot in records.find_lots(lab, limit=5):
-        ui.link("bench", _("Go on with {lot}", lot=lot_title(lot.selection)), lot.selection)
+    """With the lab's own specifications, whose names nobody could guess."""
+    choices = {lot_title(lot.selection): lot.selection for lot in records.find_lots(lab, limit=8)}
+    choices |= {own.name: Selection(own.name) for own in specifications.in_force(lab)}
+
+    def take() -> None:
+        chosen = choices[st.session_state["bench_recent"]]
+        session.put(thread=chosen.thread, side=chosen.side, lot=chosen.lot or None)
+
+    if choices:
+        st.menu_button(_("Recent"), choices, format_func=ui.md, key="bench_recent", on_click=take, width="stretch")
 
 
 def show() -> None:
     lab = session.lab()
-    thread_box, lot_box, operator_box, more_box = st.columns([3, 2, 2, 1.5], vertical_alignment="bottom")
+    widths = [3.2, 1.8, 1.8, 1.3, 1.1]
+    thread_box, lot_box, operator_box, recent_box, more_box = st.columns(widths, vertical_alignment="bottom")
+    with recent_box:
+        _offer_recent_lots(lab)
     with lot_box:
         lot_name = filters.text("lot", columns.title("lot")) or ""
     with operator_box:
@@ -73,7 +83,7 @@ def show() -> None:
     with more_box, st.popover(_("More"), width="stretch"):
         further, elements = _further_settings()
     if side is None:
-        _offer_recent_lots(lab)
+        st.info(_("Type the thread's designation to begin, and choose the side where it names both."))
         return
 
     context = {"thread": side.designation, "side": side.side, "lot": lot_name, "operator": operator, **further}

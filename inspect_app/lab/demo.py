@@ -16,6 +16,8 @@ from inspect_app.readers.model import Readings
 
 IS_DEMO = "demo"
 """The setting that marks a database as simulated."""
+# Eight rules give most stable lots of 125 a false alarm; with this seed the first two have none.
+_SEED = 217
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ def _simulate(lab: Lab, run: _Run, random: np.random.Generator, now: datetime) -
 
 
 def fill(lab: Lab) -> None:
-    random, now = np.random.default_rng(4608), datetime.now().replace(second=0, microsecond=0)
+    random, now = np.random.default_rng(_SEED), datetime.now().replace(second=0, microsecond=0)
     with lab.store.writing():
         lab.save_setting(IS_DEMO, True)
         for run in _RUNS:

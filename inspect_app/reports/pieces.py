@@ -1,6 +1,7 @@
 """Judged pieces in words for people, and as JSON and plain frames for programs."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -76,6 +77,9 @@ def quantity(value: float, unit: str) -> str:
 
 def describe(finding: Finding) -> str:
     """By how much, and under which clause."""
+    if finding.quantity == "virtual_pitch_diameter" and finding.excess >= 1e-4:
+        # It is computed to a nanometre, which is shown only where nothing coarser would be out.
+        finding = replace(finding, reading=round(finding.reading, 4))
     reading, limit, unit = finding.reading, finding.limit, finding.unit
     if finding.code in ("form_error", "reverse_taper"):
         reading, limit, unit = reading * 1000, limit * 1000, "µm"

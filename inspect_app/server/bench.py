@@ -17,7 +17,7 @@ from starlette.routing import Route
 from inspect_app import i18n
 from inspect_app.errors import InputError, InspectError, NotAllowedError
 from inspect_app.i18n import _
-from inspect_app.lab import Lab, bench, process, records
+from inspect_app.lab import Lab, bench, live, process, records
 from inspect_app.reports import bench as display
 from inspect_app.selection import Selection
 from inspect_app.server import access
@@ -46,7 +46,8 @@ def _state(call: _Call) -> dict[str, Any]:
         if last and bench.times_measured(lab, lot, last) > 1:
             pieces[0]["warnings"].insert(0, _("This serial number was measured before; the latest reading counts."))
         count, rejected = records.tally(lab, lot)
-        state = {"pieces": pieces, "nextSerial": bench.next_serial(lab, lot, last)}
+        state: dict[str, Any] = {"pieces": pieces, "nextSerial": bench.next_serial(lab, lot, last)}
+    state["gaugeProblem"] = live.BenchGauge.problem_at(call.station)
     if pieces:
         pieces[0]["signals"] = process.latest_signals(lab, lot)
     return state | {"tally": _("In this lot: {count}. Rejected: {rejected}.", count=count, rejected=rejected)}

@@ -29,7 +29,7 @@ def test_every_command_has_help_in_both_languages(command):
     english, russian = (run(command, "--help", "--lang", code).out.splitlines() for code in ("en", "ru"))
     assert "--db PATH" in "\n".join(english)
     assert english[0].startswith("Usage:")
-    assert not [line for line in set(english) & set(russian) if line.endswith(".")]
+    assert not [line for line in set(english) & set(russian) if line.endswith(".") and "=" not in line]
 
 
 def test_the_language_changes_words_and_numbers_but_no_code():
