@@ -102,7 +102,7 @@ def sources(lab: Lab) -> dict[str, str]:
     found = {"threads": _("Threads")} if records.find_lots(lab, limit=1) else {}
     return (
         found
-        | ({"other": _("Other characteristics")} if records.characteristics(lab) else {})
+        | ({"other": _("Other features")} if records.characteristics(lab) else {})
         | {"file": _("A file of my own")}
     )
 
@@ -165,14 +165,14 @@ def method(found: Series, subgroups: str | None) -> Setup:
     """Choices are kept for each characteristic apart, so that one's limits never judge another."""
     key = f"process_{found.subject}"
     offered = COUNT_CHARTS if found.counted else VARIABLE_CHARTS if found.stored else (*VARIABLE_CHARTS, "c")
-    left, right = st.columns(2)
+    (left, right), below = st.columns(2), st.container(gap="xxsmall")
     with left:
         usual = {"": _("Automatic")}
         chart = pick(
             _("Chart"), usual | {name: _(CHART_NAMES[name]) for name in offered}, f"{key}_chart_{found.counted}"
         )
         subgroups = subgroups or _subgroups(found, key)
-        rules = _rules(key)
+        rules = _rules(key, below)
         typed = _smoothing(chart, key)
     options: dict[str, Any] = {}
     with right:
@@ -206,14 +206,14 @@ def _subgroups(found: Series, key: str) -> str:
     return str(st.number_input(_("Subgroup size"), 2, 100_000, 50 if found.counted else 5, key=f"{key}_size"))
 
 
-def _rules(key: str) -> str | None:
+def _rules(key: str, below: Any) -> str | None:
     family = pick(
         _("Rules"), {"": _("Automatic")} | {name: _(title) for name, title in FAMILY_NAMES.items()}, f"{key}_rules"
     )
     if not family:
         return None
     every = choose(family)
-    numbers = [n for n in every.numbers if st.checkbox(ui.md(every.wording(n)), True, key=f"{key}_{family}_{n}")]
+    numbers = [n for n in every.numbers if below.checkbox(ui.md(every.wording(n)), True, key=f"{key}_{family}_{n}")]
     return str(RuleSet(family, tuple(numbers)))
 
 

@@ -163,7 +163,8 @@ def _subgroups(series: Series, asked: str | None, usual: SavedBaseline | None) -
     if EXTRA + asked in series.frame:
         return asked
     column = asked.lower() if asked.lower() in SUBGROUP_COLUMNS else read_header(asked).role or asked
-    return column if column in (*SUBGROUP_COLUMNS, *columns.TEXT) else asked
+    known = column == "day" or (column in columns.TEXT and column in series.frame)
+    return column if known else asked
 
 
 def _chart_name(series: Series, asked: str | None, usual: SavedBaseline | None) -> str | None:

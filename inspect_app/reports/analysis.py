@@ -78,7 +78,8 @@ def index_text(value: float | None) -> str:
 
 
 def interval_text(index: Index | None) -> str:
-    return f"{number(index.low, '.2f')} … {number(index.high, '.2f')}" if index else ABSENT
+    """Rounded outwards."""
+    return f"{index_text(index.low)} … {number(math.ceil(index.high * 100) / 100, '.2f')}" if index else ABSENT
 
 
 def p_text(p_value: float) -> str:

@@ -127,8 +127,9 @@ def _counts_stray(result: "Analysis") -> bool:
 
 
 def _too_many(beyond: np.ndarray, share: float) -> bool:
-    found = int(np.count_nonzero(beyond))
-    return found > 0 and pdtrc(found - 1, share * len(beyond)) < _CHANCE
+    """Rounding alone changes the share a little, which a long series would prove; so it must also have doubled."""
+    found, expected = int(np.count_nonzero(beyond)), share * len(beyond)
+    return found > 2 * expected and pdtrc(found - 1, expected) < _CHANCE
 
 
 def _wanders(within: Sigma, overall: float, n: int) -> bool:

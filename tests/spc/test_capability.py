@@ -129,6 +129,10 @@ def test_chance_signals_seldom_make_a_stable_process_unstable():
     assert np.mean([result.stable for result in results]) > 0.93
 
 
+def test_rounding_does_not_make_a_very_long_series_unstable():
+    assert analyse((10.967 + 0.008 * normal(1_000_000)).round(3)).stable
+
+
 def test_skew_alone_is_not_instability_but_a_shift_in_a_skewed_process_is():
     runs = np.random.default_rng(5).lognormal(0, 0.6, (20, 300))
     assert np.mean([analyse(run).stable for run in runs]) >= 0.9

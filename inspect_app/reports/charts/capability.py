@@ -68,11 +68,14 @@ def histogram(
         alt.Tooltip("all:Q", title=_("Readings")),
         alt.Tooltip("inside:Q", title=_("Within the limits")),
     ]
+    hairline = table["high"].iloc[0] - table["low"].iloc[0] < (high - low) / 150
     base = alt.Chart(table[table["all"] > 0]).encode(x=x, x2="high:Q", tooltip=tips)
     layers = [
         *(_bands(lsl if lsl is not None else low, usl if usl is not None else high, groups, x) if limits else []),
-        base.transform_filter("datum.all > datum.inside").mark_rect(color=BAD).encode(y=y, y2="inside:Q"),
-        base.mark_rect(color=DATA, stroke="white", strokeWidth=0.4).encode(
+        base.transform_filter("datum.all > datum.inside")
+        .mark_rect(color=BAD, stroke=BAD, strokeWidth=0.5)
+        .encode(y=y, y2="inside:Q"),
+        base.mark_rect(color=DATA, stroke=DATA if hairline else "white", strokeWidth=0.5).encode(
             y=alt.Y("inside:Q", axis=y_axis), y2=alt.datum(0)
         ),
     ]
