@@ -23,13 +23,13 @@ Marks = dict[int, list[tuple[int, str | Shown]]]
 
 _BLOCK = 1 << 22
 _CELL = re.compile(rb"<(?:\w+:)?(?:(row)|c)((?:\s[^<>]*?)?)(?:/>|>(?(1)|(.*?)</(?:\w+:)?c>))", re.DOTALL)
-_ATTRIBUTE = re.compile(rb"""\s(\w+)=["']([^"']*)""")
+_ATTRIBUTE = re.compile(rb"""\s(\w+)\s*=\s*["']([^"']*)""")
 _PLACE = re.compile(r"([A-Z]*)([0-9]*)")
 _STORED = re.compile(rb"<(?:\w+:)?v(?:\s[^<>/]*)?>([^<]+)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _SUSPECT = re.compile(rb"""t=["']e["']|f(?:>| [^<>]*/>)(?:<(?:\w+:)?v ?(?:/>|></(?:\w+:)?v>))?</(?:\w+:)?c>""")
 # A cell beyond column Z or Excel's last row. Calamine allocates the whole rectangle up to it.
-_FAR = re.compile(rb"""r=["'](?:[A-Za-z]{2}|[A-Za-z]?(?:[0-9]{8}|[2-9][0-9]{6}|1[1-9][0-9]{5}))""")
+_FAR = re.compile(rb"""r\s*=\s*["'](?:[A-Za-z]{2,}[0-9]|[A-Za-z]?(?:[0-9]{8}|[2-9][0-9]{6}|1[1-9][0-9]{5}))""")
 
 
 def sheets(data: bytes, name: str) -> Iterator[Sheet]:
