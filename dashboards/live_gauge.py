@@ -9,15 +9,16 @@ from inspect_app import columns, i18n
 from inspect_app.errors import InputError
 from inspect_app.i18n import N_, _
 from inspect_app.instruments.protocols import PROTOCOLS
-from inspect_app.instruments.setup import CHANNEL_COLUMNS, GaugeSetup, parse_channels, parse_masters
+from inspect_app.instruments.setup import CHANNEL_COLUMNS, GaugeSetup
 from inspect_app.lab import Lab, live
 from inspect_app.readers import cells
 from inspect_app.selection import Selection
 
-_GAUGE, _MEASURING, _TOLD = "live_gauge", "live_gauge_measuring", "live_gauge_told"
+_GAUGE, _MEASURING = "live_gauge", "live_gauge_measuring"
 _UNITS = {"mm": N_("mm"), "um": N_("µm"), "inch": N_("inch")}
 _LEVELS = {None: N_("As the protocol has it"), True: N_("On"), False: N_("Off")}
-_CALM = ("connected", "waiting", "status", "withdrawn")
+_MAIN = ("pitch_diameter", "over_wires")
+_CALM = ("connected", "waiting", "status", "other_channel", "withdrawn")
 _REPORTS_SHOWN = 3
 
 
@@ -34,7 +35,7 @@ def controls(lab: Lab, station: str, lot: Selection, context: dict[str, Any]) ->
         _running(gauge)
         return True
     if gauge:
-        _reports(gauge, stopped=True)
+        _why_stopped(st.session_state.pop(_GAUGE))
     ports = live.saved_ports(lab)
     if ports and (name := _chosen_to_start(ports)):
         with ui.problems_shown():
@@ -90,57 +91,54 @@ def _running(gauge: live.BenchGauge) -> None:
     _reports(gauge)
 
 
-def _reports(gauge: live.BenchGauge, stopped: bool = False) -> None:
-    """The latest reports. A new problem also pops up, since the large verdict is then still the previous piece's."""
-    reports = [each for each in list(gauge.reports) if each[1].code != "connected"][-_REPORTS_SHOWN:]
-    if stopped:
-        reports = [each for each in reports if each[1].code in ("failed", "unattended")]
-    for moment, report in reports:
-        calm = report.code in _CALM
-        (st.info if calm else st.error)(ui.md(f"{moment:%H:%M:%S} {report.text}"))
-        if not calm and moment > st.session_state.get(_TOLD, moment.min):
-            st.session_state[_TOLD] = moment
-            st.toast(ui.md(report.text), icon=":material/warning:", duration="long")
+def _reports(gauge: live.BenchGauge) -> None:
+    reports = [each for each in list(gauge.reports) if each[1].code != "connected"]
+    for moment, report in reports[-_REPORTS_SHOWN:]:
+        (st.info if report.code in _CALM else st.error)(ui.md(f"{moment:%H:%M:%S} {report.text}"))
+
+
+def _why_stopped(gauge: live.BenchGauge) -> None:
+    """It pops up too, since these controls may be folded away while the operator goes on measuring."""
+    for _moment, report in gauge.reports:
+        if report.code in ("failed", "unattended"):
+            st.error(ui.md(report.text))
+            st.toast(ui.md(report.text), icon=":material/warning:", duration="infinite")
 
 
 def _number_text(value: float | None) -> str:
     return "" if value is None else i18n.number(float(value))
 
 
+def _optional_number(text: str) -> float | None:
+    return cells.number(text) if text.strip() else None
+
+
 def _port_form(lab: Lab, ports: dict[str, GaugeSetup]) -> None:
-    edited = st.selectbox(
-        _("Gauge to set up"), ["", *ports], format_func=lambda name: name or _("New gauge"), width=320
-    )
+    left, right = st.columns([1, 3])
+    edited = left.selectbox(_("Gauge to set up"), ["", *ports], format_func=lambda name: name or _("New gauge"))
     old = ports.get(edited) or GaugeSetup("COM1", next(iter(PROTOCOLS)))
+    further = right.multiselect(
+        _("What further channels measure"),
+        [column for column in CHANNEL_COLUMNS if column not in _MAIN],
+        [column for column in old.columns if column not in _MAIN],
+        columns.title,
+        key=f"gauge_channels_{edited}",
+        placeholder=_("Only the pitch diameter"),
+        select_all=False,
+    )
     with st.form(f"gauge_port_{edited}", enter_to_submit=False):
         first, second, third, fourth = st.columns(4)
         name = first.text_input(_("Gauge name"), edited, disabled=bool(edited))
-        given: dict[str, Any] = {
-            "port": second.text_input(
-                _("Port on the server"), old.port if edited else "", placeholder="COM3, socket://…"
-            ).strip(),
-            "protocol": third.selectbox(_("Protocol"), list(PROTOCOLS), list(PROTOCOLS).index(old.protocol)),
-            "unit": fourth.selectbox(
-                _("Unit, if none is sent"), list(_UNITS), list(_UNITS).index(old.unit), lambda unit: _(_UNITS[unit])
-            ),
-        }
+        port = second.text_input(_("Port on the server"), old.port if edited else "", placeholder="COM3, socket://…")
+        protocol = third.selectbox(_("Protocol"), list(PROTOCOLS), list(PROTOCOLS).index(old.protocol))
+        units = list(_UNITS)
+        unit = fourth.selectbox(_("Unit, if none is sent"), units, units.index(old.unit), lambda each: _(_UNITS[each]))
         first, second, third, fourth = st.columns(4)
-        channels = first.text_input(
-            _("Channels"),
-            "; ".join(f"{channel}={column}" for channel, column in old.channels.items()),
-            placeholder="1; 2=major_diameter",
-            help="\n\n".join(ui.md(f"{column}: {columns.title(column)}") for column in CHANNEL_COLUMNS),
-        )
-        masters = second.text_input(
-            _("Master's size, mm"),
-            "; ".join(f"{column}={_number_text(size)}".removeprefix("=") for column, size in old.masters.items()),
-            help=_("For a comparator that is zeroed on a master. Several: 10.95; major_diameter=12"),
-        )
-        numbers = {
-            "wire_diameter": third.text_input(columns.title("wire_diameter"), _number_text(old.wire_diameter)),
-            "every_s": fourth.text_input(_("Ask by itself every, s"), _number_text(old.every_s)),
-        }
-        given |= _line_fields(old)
+        fields = {"pitch_diameter": _channel_fields(edited, old, old.main_column, first, second)}
+        wire = third.text_input(columns.title("wire_diameter"), _number_text(old.wire_diameter))
+        every = fourth.text_input(_("Ask by itself every, s"), _number_text(old.every_s))
+        fields |= {column: _channel_fields(edited, old, column, *st.columns(4)[:2]) for column in further}
+        line = _line_fields(old)
         with st.container(horizontal=True):
             saved = st.form_submit_button(_("Save the gauge"), type="primary")
             removed = bool(edited) and st.form_submit_button(_("Remove the gauge"))
@@ -148,13 +146,41 @@ def _port_form(lab: Lab, ports: dict[str, GaugeSetup]) -> None:
         if saved:
             if not edited and name.strip() in ports:
                 raise InputError(_("There is already a gauge “{name}”.", name=name.strip()))
-            given |= {key: cells.number(text) if text.strip() else None for key, text in numbers.items()}
-            given |= {"channels": parse_channels(_entries(channels)), "masters": parse_masters(_entries(masters))}
-            live.save_port(lab, name, GaugeSetup(**given))
+            channels, masters = _channels(fields)
+            wire_diameter, every_s = _optional_number(wire), _optional_number(every)
+            setup = GaugeSetup(port.strip(), protocol, channels, masters, wire_diameter, unit, every_s, **line)
+            live.save_port(lab, name, setup)
             ui.flash(_("The gauge is saved."))
         if removed:
             live.save_port(lab, edited, None)
             ui.flash(_("The gauge is removed."))
+
+
+def _channel_fields(name: str, old: GaugeSetup, column: str, left: Any, right: Any) -> tuple[int | None, str]:
+    """The channel that measures `column`, and its master's size as typed."""
+    main = column in _MAIN
+    channel = left.number_input(
+        _("Channel: {reading}", reading=columns.title("pitch_diameter" if main else column)),
+        min_value=0,
+        value=next((channel for channel in old.channels if old.column(channel) == column), None),
+        placeholder=_("The first one heard") if main else None,
+    )
+    if columns.UNITS.get(column) != "mm":
+        return channel, ""
+    return channel, right.text_input(
+        _("Master's size, mm"),
+        _number_text(old.master(column)),
+        key=f"gauge_master_{name}_{column}",
+        help=_("For a comparator that is zeroed on a master."),
+    )
+
+
+def _channels(fields: dict[str, tuple[int | None, str]]) -> tuple[dict[int, str], dict[str, float]]:
+    channels = {channel: column for column, (channel, _master) in fields.items() if channel is not None}
+    if len(fields) > 1 and len(channels) < len(fields):
+        raise InputError(_("Give each reading a channel of its own."))
+    sizes = {"" if column in _MAIN else column: _optional_number(text) for column, (_channel, text) in fields.items()}
+    return channels, {column: size for column, size in sizes.items() if size is not None}
 
 
 def _line_fields(old: GaugeSetup) -> dict[str, Any]:
@@ -166,7 +192,3 @@ def _line_fields(old: GaugeSetup) -> dict[str, Any]:
         "dtr": third.selectbox("DTR", levels, levels.index(old.dtr), lambda on: _(_LEVELS[on]), placeholder=usual),
         "rts": fourth.selectbox("RTS", levels, levels.index(old.rts), lambda on: _(_LEVELS[on]), placeholder=usual),
     }
-
-
-def _entries(text: str) -> list[str]:
-    return [entry for entry in text.split(";") if entry.strip()]

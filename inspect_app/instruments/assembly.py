@@ -87,7 +87,9 @@ class Assembler:
             self._channels = {content.channel}
         ours = content.channel in self._channels
         if isinstance(content, Fault):
-            return [Report("gauge_error", content.text), *(self.start_over() if ours else [])]
+            if self._channels and not ours:
+                return [Report("other_channel", content.text)]
+            return [Report("gauge_error", content.text), *self.start_over()]
         if not ours:
             text = Message("Channel {channel} is not in use and is ignored.", channel=content.channel)
             return [Report("other_channel", text)]

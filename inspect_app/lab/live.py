@@ -23,6 +23,9 @@ from inspect_app.store.sources import Source
 GAUGE_PORTS = "gauge_ports"
 """The setting that holds each named port's `GaugeSetup.to_json`."""
 
+# Reports that say nothing of the piece in the gauge.
+_ASIDES = ("status", "other_channel")
+
 
 def saved_ports(lab: Lab) -> dict[str, GaugeSetup]:
     return {name: GaugeSetup.from_json(saved) for name, saved in lab.setting(GAUGE_PORTS, {}).items()}
@@ -153,6 +156,13 @@ class BenchGauge:
                 other.stop()
             self._running[setup.port] = self
             self._thread.start()
+
+    @classmethod
+    def problem_at(cls, station: str) -> str | None:
+        """What has gone wrong with this station's gauge since its last piece, whose verdict must then not stay up."""
+        gauges = [each for each in list(cls._running.values()) if each.running and each.listener.job.station == station]
+        reports = [report for gauge in gauges for _moment, report in list(gauge.reports) if report.code not in _ASIDES]
+        return str(reports[-1].text) if reports and reports[-1].code != "connected" else None
 
     @property
     def running(self) -> bool:

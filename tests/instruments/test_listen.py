@@ -230,6 +230,20 @@ def test_only_an_engineer_saves_ports_and_an_inspector_starts_only_those(lab):
         live.BenchGauge(lab, "COM5", JOB)
 
 
+def test_a_stations_problem_lasts_until_its_next_piece(lab, wire):
+    live.save_port(lab, "Micrometer", GaugeSetup(wire.address, "mw"))
+    gauge = live.BenchGauge(lab, "Micrometer", JOB, patience_s=600)
+    wire.receive(10)
+    wire.send(b"1 TO 999999.99 mm\r\n")
+    until(lambda: live.BenchGauge.problem_at("station"))
+    assert live.BenchGauge.problem_at("another") is None
+    wire.send(b"1 MW +010.95 mm\r\n2 TO 999999.99 mm\r\n")
+    until(lambda: [report.code for _moment, report in list(gauge.reports)] == ["other_channel"])
+    assert live.BenchGauge.problem_at("station") is None
+    gauge.stop()
+    assert len(lab.pieces()) == 1
+
+
 def test_a_bench_gauge_serves_one_page_and_stops_when_that_is_gone(lab, wire):
     live.save_port(lab, "Micrometer", GaugeSetup(wire.address, "plain"))
     first = live.BenchGauge(lab, "Micrometer", JOB, patience_s=600)
