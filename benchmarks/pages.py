@@ -21,7 +21,8 @@ from tests.support import PROGRAM, serving, settled
 SIZES = (10_000, 1_000_000)
 ROUNDS = 9
 WAIT = """(test) => { window.timed = new Promise((done) => {
-    const begin = (event) => { const poll = () => eval(test) ? done(performance.now() - event.timeStamp) : setTimeout(poll, 4); poll(); };
+    const poll = (start) => eval(test) ? done(performance.now() - start) : setTimeout(poll, 4, start);
+    const begin = (event) => poll(event.timeStamp);
     for (const kind of ["click", "keydown"]) addEventListener(kind, begin, {capture: true, once: true});
 }); }"""
 DRAWN = {

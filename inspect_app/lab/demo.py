@@ -32,6 +32,7 @@ class _Run:
     sigma: float
     drift: float = 0.0
     side: str | None = None
+    subgroup: int | None = None
     scatter: float = 1.0
     """Widens the pitch and flank errors."""
 
@@ -40,11 +41,11 @@ _RUNS = (
     _Run("M12-3p(2)", "S-101", 125, 12, 0.50, 0.085),
     _Run("M12-2H5C(2)", "H-201", 120, 9, 0.56, 0.11),
     _Run("M12-3p(2)", "S-102", 125, 6, 0.48, 0.09),
-    _Run("M16-3n(3)", "S-301", 90, 5, 0.42, 0.17, scatter=2.6),
-    _Run("M16-2H4C(3)", "H-302", 90, 4, 0.52, 0.16),
+    _Run("M16-3n(3)", "S-301", 90, 5, 0.44, 0.12, scatter=2.6),
+    _Run("M16-2H4C(3)", "H-302", 90, 4, 0.52, 0.10),
     _Run("Rd40-7e6e", "R-401", 60, 3, 0.45, 0.09),
     _Run("S45°200x12", "B-501", 30, 2, 0.45, 0.08, side="external"),
-    _Run("M10-2r", "S-601", 80, 1, 0.33, 0.10),
+    _Run("M10-2r", "S-601", 80, 1, 0.33, 0.06, subgroup=4),
     _Run("M12-3p(2)", "S-103", 125, 0, 0.42, 0.085, drift=0.52),
 )
 
@@ -61,7 +62,6 @@ def _simulate(lab: Lab, run: _Run, random: np.random.Generator, now: datetime) -
         {
             "line": index + 2,
             "serial": [f"{number + 1:03}" for number in index],
-            "subgroup": [f"{run.lot}/{number // 5 + 1}" for number in index],
             "operator": np.where(index < run.pieces // 2, "A", "B"),
             "machine": np.where(index // 5 % 2, "T-2", "T-1"),
             "instrument": "MVM-25" if side.side == "external" else "NI-18",
@@ -72,6 +72,8 @@ def _simulate(lab: Lab, run: _Run, random: np.random.Generator, now: datetime) -
             "flank_right_error": random.normal(-2, 8 * run.scatter, run.pieces).round(),
         }
     )
+    if run.subgroup:
+        pieces["subgroup"] = [f"{run.lot}/{number // run.subgroup + 1}" for number in index]
     return Readings(f"simulated-{run.lot}.csv", "", pieces)
 
 
