@@ -3,6 +3,7 @@
 Each is a new process on a new database, timed from start to exit; they take turns. Needs Linux or macOS.
 """
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -11,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-REPEATS = 5
+REPEATS = 9
 BARE = """
 import sqlite3, sys, pandas
 with sqlite3.connect(sys.argv[2]) as connection:
@@ -56,6 +57,8 @@ def compare(folder: Path, rows: int) -> None:
 
 
 if __name__ == "__main__":
+    # As pip does on installing, and has done for pandas.
+    compileall.compile_dir(Path(__file__).parents[1] / "inspect_app", quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         for size in (100_000, 1_000_000):
             compare(Path(scratch), size)

@@ -10,7 +10,6 @@ from dashboards import menu, session, ui
 from inspect_app import i18n
 from inspect_app.i18n import _
 from inspect_app.lab import accounts
-from inspect_app.lab.demo import IS_DEMO
 from inspect_app.roles import ROLES
 from inspect_app.server import access
 
@@ -34,7 +33,7 @@ def _sidebar() -> None:
         required=True,
         label_visibility="collapsed",
     )
-    if lab.setting(IS_DEMO):
+    if lab.is_demo():
         st.caption(_("The demo's data are simulated."))
     if access.current.sign_in:
         st.caption(ui.md(f"{lab.user.name} · {_(ROLES[lab.user.role])}"))

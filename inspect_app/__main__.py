@@ -1,3 +1,3 @@
-from inspect_app.cli import main
+from inspect_app.cli import start
 
-main()
+start()

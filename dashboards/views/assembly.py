@@ -111,7 +111,9 @@ def _printable(picks: PickList) -> None:
     title = wording.pick_list_title(picks)
     st.subheader(ui.md(title), anchor=False)
     ui.notes(wording.pick_list_warnings(picks))
-    ui.download(_("Pick list (PDF)"), partial(reporting.pick_list, picks), f"{title}.pdf", type="primary")
+    ui.download(
+        _("Pick list (PDF)"), partial(reporting.pick_list, session.lab(), picks), f"{title}.pdf", type="primary"
+    )
     ui.sheet(wording.pairs_sheet(picks))
 
 

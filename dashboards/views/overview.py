@@ -9,7 +9,7 @@ import streamlit as st
 from dashboards import session, ui
 from inspect_app import columns, i18n
 from inspect_app.i18n import _
-from inspect_app.lab import Lab, gauges, importing, overview, process, records
+from inspect_app.lab import Lab, gauges, importing, monitoring, overview, records
 from inspect_app.reports import pieces as wording
 from inspect_app.reports.gauges import status
 from inspect_app.reports.sheet import Sheet
@@ -26,7 +26,7 @@ def _rejects(day: overview.Day) -> None:
         st.caption(_("None on this day."))
 
 
-def _processes(findings: Sequence[process.Attention]) -> None:
+def _processes(findings: Sequence[monitoring.Attention]) -> None:
     st.subheader(_("Signals and Cpk"), anchor=False)
     for selection, own in groupby(findings, lambda each: each.selection):
         ui.link("process", wording.lot_title(selection), selection)
@@ -89,7 +89,7 @@ def _day(lab: Lab, day: overview.Day) -> None:
     with boxes[0]:
         _rejects(day)
     with boxes[1]:
-        _processes(process.attention(lab))
+        _processes(monitoring.attention(lab))
     with boxes[2]:
         _gauges(lab)
     ui.sheet(_lots_sheet(day.latest_lots))

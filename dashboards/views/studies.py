@@ -146,7 +146,7 @@ def _results(study: GaugeStudy) -> None:
     alert = {"acceptable": st.success, "marginal": st.warning, "unacceptable": st.error}[study.rating]
     with st.container(horizontal=True, vertical_alignment="center"):
         alert(ui.md(wording.conclusion(study)))
-        ui.download(_("Report (PDF)"), partial(reporting.gauge_study, study), f"{_('Gauge study')}.pdf")
+        ui.download(_("Report (PDF)"), partial(reporting.gauge_study, session.lab(), study), f"{_('Gauge study')}.pdf")
     ui.notes(study.warnings)
     sheets = wording.sheets(study)
     tables, figures = st.columns(2, gap="medium")

@@ -1,5 +1,6 @@
 """The command line. A command's module loads when it is called, and loads heavy libraries only inside the command."""
 
+import gc
 import io
 import locale
 import os
@@ -74,3 +75,12 @@ def main(arguments: list[str] | None = None) -> None:
         fail(str(error))
     except OSError as error:
         fail(_("{path}: {cause}", path=error.filename, cause=error.strerror) if error.filename else str(error))
+
+
+def start() -> None:
+    """The process's entry point. Loading pandas makes many objects and no garbage, so the collector seldom runs."""
+    gc.set_threshold(100_000)
+    try:
+        main()
+    finally:
+        gc.freeze()

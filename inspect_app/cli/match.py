@@ -64,7 +64,7 @@ def match(
         elif pick or pairs is not None or group or output:
             picks = assembly.propose(lab, supply, pairs, group)
         if picks and output:
-            write(reporting.pick_list(picks))
+            write(reporting.pick_list(lab, picks))
     stock, notes = assembly.stock(lab, supply), list(dict.fromkeys(notes))
     warn(notes)
     if as_json:

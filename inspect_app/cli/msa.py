@@ -74,7 +74,7 @@ def msa(
         raise InputError(_("Give a file with part, appraiser, trial and value columns, or --thread and --lot."))
     if output:
         with pdf_file(output) as write:
-            write(reporting.gauge_study(study))
+            write(reporting.gauge_study(lab, study))
     warn(study.warnings)
     if as_json:
         emit_json(wording.to_json(study))

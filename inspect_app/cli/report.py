@@ -72,11 +72,11 @@ def report(
     selection = lab.select(thread, side, lot)
     with pdf_file(output) as write:
         if pick_list is not None:
-            write(reporting.pick_list(assembly.pick_list(lab, pick_list)))
+            write(reporting.pick_list(lab, assembly.pick_list(lab, pick_list)))
         elif kind == "labels":
             write(reporting.bin_labels(lab, selection))
         elif kind == "gauge":
-            write(reporting.gauge_study(studies.of_stored(lab, selection, studies.Plan())))
+            write(reporting.gauge_study(lab, studies.of_stored(lab, selection, studies.Plan())))
         elif kind == "capability":
             write(reporting.capability_study(lab, process.stored_study(lab, selection, characteristic)))
         else:

@@ -92,6 +92,9 @@ class _Preparation:
         self.side_from_header = np.zeros(self.count, bool)
         self.from_wires = np.zeros(self.count, bool)
         self.limits: dict[int, ThreadSide] = {}
+        # One empty column of each type stands for all that the file lacks.
+        self.no_text = table.repeated_text(None, self.count)
+        self.no_readings = pd.Series(np.full(self.count, np.nan))
         self.limits_id = np.full(self.count, -1)
         self.values = {
             name: self.given[name].to_numpy(float, copy=True)
@@ -107,7 +110,7 @@ class _Preparation:
 
     def text(self, name: str, default: str | None = None) -> "pd.Series[str]":
         if name not in self.given:
-            return pd.Series(table.text_column([default or None], np.zeros(self.count, np.intp)))
+            return table.repeated_text(default, self.count) if default else self.no_text
         return self.given[name].fillna(default) if default else self.given[name]
 
     def refuse(self, rows: Rows, among: Flags | None, column: str, cause: Callable[[int], str]) -> None:
@@ -209,11 +212,13 @@ class _Preparation:
         frame = pd.DataFrame(data, copy=False)
         return frame[~self.bad].reset_index(drop=True) if self.bad.any() else frame
 
-    def _rounded(self, name: str) -> Steps:
+    def _rounded(self, name: str) -> "Steps | pd.Series[float]":
         if name not in self.values:
-            return np.full(self.count, np.nan)
-        scale = columns.STEPS_PER_UNIT[columns.UNITS[name]]
-        return np.rint(np.where(self.bad, np.nan, self.values[name]) * scale) / scale
+            return self.no_readings
+        values, scale = self.values[name], columns.STEPS_PER_UNIT[columns.UNITS[name]]
+        values[self.bad] = np.nan
+        values *= scale
+        return np.divide(np.rint(values, out=values), scale, out=values)
 
     def add_notices(self) -> None:
         if self.side_from_header.any():

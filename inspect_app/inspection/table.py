@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from inspect_app import columns
@@ -66,23 +67,31 @@ class Finding:
 
 def measured_steps(frame: pd.DataFrame) -> dict[str, Steps]:
     """The columns of readings that hold anything, in whole steps."""
-    return {
-        column: np.rint(frame[column].to_numpy(float) * columns.STEPS_PER_UNIT[unit])
-        for column, unit in columns.UNITS.items()
-        if frame[column].notna().any()
-    }
+    steps = {}
+    for column, unit in columns.UNITS.items():
+        if not np.isnan(values := frame[column].to_numpy(float)).all():
+            scaled = values * columns.STEPS_PER_UNIT[unit]
+            steps[column] = np.rint(scaled, out=scaled)
+    return steps
 
 
 def text_column(labels: Sequence[str | None], codes: NDArray[np.integer]) -> "pd.api.extensions.ExtensionArray":
     """`labels[code]` for each code; -1 gives a missing value."""
-    return pd.array(list(labels), dtype="str").take(codes, allow_fill=True)
+    return pd.array(pa.array(labels, pa.large_string()).take(pa.array(codes, mask=codes < 0)), dtype="str")
+
+
+def repeated_text(text: str | None, count: int) -> "pd.Series[str]":
+    return pa.repeat(pa.scalar(text, pa.large_string()), count).to_pandas().astype("str")
 
 
 def rows_by_key(keys: NDArray[np.integer]) -> Iterator[tuple[int, Rows]]:
+    """Each key with its rows."""
     if len(keys) and (keys == keys[0]).all():
         yield int(keys[0]), slice(None)
-    else:
-        yield from pd.Series(keys).groupby(keys).indices.items()
+    elif len(keys):
+        order = np.argsort(keys, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+            yield int(keys[rows[0]]), rows
 
 
 def _by_limits(frame: pd.DataFrame, limits: Limits) -> Iterator[tuple[ThreadSide, Rows, rules.Pieces]]:

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
     from inspect_app.lab.importing import Imported
 
+IS_DEMO = "demo"
+"""The setting that marks a database as simulated."""
+
 
 def data_folder() -> Path:
     return user_data_path("inspect-app", appauthor=False)
@@ -123,6 +126,9 @@ class Lab:
             return default
         with self.store.reading() as db:
             return settings.get(db, key, default)
+
+    def is_demo(self) -> bool:
+        return bool(self.setting(IS_DEMO))
 
     def save_setting(self, key: str, value: object, role: Role = "engineer") -> None:
         self.require(role)

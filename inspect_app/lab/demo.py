@@ -10,12 +10,10 @@ import pandas as pd
 from inspect_app.errors import InputError
 from inspect_app.i18n import _
 from inspect_app.inspection.batch import Defaults
-from inspect_app.lab import Lab, gauges, importing, process
-from inspect_app.lab.core import data_folder
+from inspect_app.lab import Lab, gauges, importing, monitoring
+from inspect_app.lab.core import IS_DEMO, data_folder
 from inspect_app.readers.model import Readings
 
-IS_DEMO = "demo"
-"""The setting that marks a database as simulated."""
 # Eight rules give most stable lots of 125 a false alarm; with this seed the first two have none.
 _SEED = 217
 
@@ -77,6 +75,24 @@ def _simulate(lab: Lab, run: _Run, random: np.random.Generator, now: datetime) -
     return Readings(f"simulated-{run.lot}.csv", "", pieces)
 
 
+def _gauge_study(random: np.random.Generator, now: datetime) -> Readings:
+    """Three appraisers measure ten studs three times each."""
+    trial, appraiser, part = np.indices((3, 3, 10)).reshape(3, -1)
+    sizes = np.linspace(7.259, 7.289, 10)[random.permutation(10)][part] + np.array([0, 0.0005, -0.0003])[appraiser]
+    pieces = pd.DataFrame(
+        {
+            "line": np.arange(len(part)) + 2,
+            "serial": [f"{number + 1:02}" for number in part],
+            "operator": np.array(["A", "B", "C"])[appraiser],
+            "instrument": "MVM-25",
+            "measured_at": pd.Timestamp(now - timedelta(days=14))
+            + pd.to_timedelta(30 * trial + 10 * appraiser + part, "min"),
+            "pitch_diameter": random.normal(sizes, 0.0009).round(4),
+        }
+    )
+    return Readings("simulated-RR-1.csv", "", pieces)
+
+
 def fill(lab: Lab) -> None:
     random, now = np.random.default_rng(_SEED), datetime.now().replace(second=0, microsecond=0)
     with lab.store.writing():
@@ -84,15 +100,16 @@ def fill(lab: Lab) -> None:
         for run in _RUNS:
             batch = importing.check(lab, _simulate(lab, run, random, now), Defaults(run.thread, run.side, run.lot))
             importing.store(lab, [batch])
+        importing.store(lab, [importing.check(lab, _gauge_study(random, now), Defaults("M8-3p(2)", lot="RR-1"))])
         gauges.seed_demo(lab)
-        process.seed_demo(lab)
+        monitoring.seed_demo(lab)
 
 
 def prepare(path: str | None, reset: bool) -> Lab:
     """The demo's lab, filled if it is new. What a user has added to it stays, and real records are never touched."""
     lab = Lab(path or data_folder() / "demo.db")
     if lab.path.exists():
-        if not lab.setting(IS_DEMO):
+        if not lab.is_demo():
             raise InputError(_("{path} is a real lab's database. Give the demo a new file, or no --db.", path=lab.path))
         if not reset:
             return lab

@@ -1,5 +1,7 @@
 """The PDF documents. Each function gives the file's bytes, in the current language."""
 
+from dataclasses import replace
+
 from inspect_app.errors import InputError
 from inspect_app.i18n import _
 from inspect_app.inspection.matching import PickList
@@ -13,6 +15,12 @@ from inspect_app.spc.msa_study import GaugeStudy
 # typst needs some 100 MB and a second for each thousand rows.
 MOST_LISTED = 10_000
 MOST_LOTS = 100
+
+
+def _render(lab: Lab, document: Document) -> bytes:
+    if lab.is_demo():
+        document = replace(document, subject=f"{document.subject} · {_('Demo with simulated data')}")
+    return pdf.render(document)
 
 
 def _lots(lab: Lab, selection: Selection) -> list[record.LotRecord]:
@@ -40,7 +48,7 @@ def lot_record(lab: Lab, selection: Selection) -> bytes:
     for lot in lots:
         blocks += [pdf.NewPage()] * bool(blocks) + record.blocks(lot, MOST_LISTED)
     subject = lots[0].subject if len(lots) == 1 else _("Lots: {count}", count=len(lots))
-    return pdf.render(Document(_("Inspection record"), subject, blocks, [_("Inspected by"), _("Approved by")]))
+    return _render(lab, Document(_("Inspection record"), subject, blocks, [_("Inspected by"), _("Approved by")]))
 
 
 def bin_labels(lab: Lab, selection: Selection) -> bytes:
@@ -65,13 +73,13 @@ def _warnings(notes: tuple[object, ...]) -> list[Block]:
     return [Sheet(_("Warnings"), (), (), [str(note) for note in notes])] if notes else []
 
 
-def gauge_study(result: GaugeStudy) -> bytes:
+def gauge_study(lab: Lab, result: GaugeStudy) -> bytes:
     from inspect_app.reports.charts.study import charts
 
     blocks = [study.conclusion(result), *_warnings(result.warnings), study.conditions(result), *study.sheets(result)]
     blocks += [*(Figure(title, chart) for title, chart in charts(result)), study.readings(result)]
     signatures = [_("Made by"), _("Approved by")]
-    return pdf.render(Document(_("Gauge study"), _(study.KINDS[result.kind]), blocks, signatures))
+    return _render(lab, Document(_("Gauge study"), _(study.KINDS[result.kind]), blocks, signatures))
 
 
 def capability_study(lab: Lab, found: process.Study) -> bytes:
@@ -93,10 +101,10 @@ def capability_study(lab: Lab, found: process.Study) -> bytes:
         blocks.append(Figure(title, capability_histogram(virtual.result, title)))
         blocks += [*analysis.capability_sheets(virtual.result, series.unit), *_warnings(virtual.notes)]
     subject = review.subject_title(series.subject)
-    return pdf.render(Document(_("Capability study"), subject, blocks, [_("Made by"), _("Approved by")]))
+    return _render(lab, Document(_("Capability study"), subject, blocks, [_("Made by"), _("Approved by")]))
 
 
-def pick_list(picks: PickList) -> bytes:
+def pick_list(lab: Lab, picks: PickList) -> bytes:
     blocks = [*_warnings(assembly.pick_list_warnings(picks)), assembly.pairs_sheet(picks), assembly.facts_sheet(picks)]
     signatures = [_("Issued by"), _("Received by")] if picks.number else []
-    return pdf.render(Document(assembly.pick_list_title(picks), picks.fit, blocks, signatures))
+    return _render(lab, Document(assembly.pick_list_title(picks), picks.fit, blocks, signatures))

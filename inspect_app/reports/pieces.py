@@ -189,7 +189,7 @@ def summary_sheet(pieces: pd.DataFrame) -> Sheet:
 
 def public_frame(pieces: pd.DataFrame) -> pd.DataFrame:
     """What the library gives: no internal columns, and reasons and warnings as lists of codes."""
-    frame = pieces[[name for name in dict.fromkeys(_PUBLIC) if name in pieces]]
+    frame = pieces[[name for name in dict.fromkeys(_PUBLIC) if name in pieces]].copy()
     return frame.assign(**{name: [codes.split() for codes in frame[name].tolist()] for name in ("reasons", "warnings")})
 
 

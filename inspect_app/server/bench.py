@@ -17,7 +17,7 @@ from starlette.routing import Route
 from inspect_app import i18n
 from inspect_app.errors import InputError, InspectError, NotAllowedError
 from inspect_app.i18n import _
-from inspect_app.lab import Lab, bench, live, process, records
+from inspect_app.lab import Lab, bench, live, monitoring, records
 from inspect_app.reports import bench as display
 from inspect_app.selection import Selection
 from inspect_app.server import access
@@ -49,7 +49,7 @@ def _state(call: _Call) -> dict[str, Any]:
         state: dict[str, Any] = {"pieces": pieces, "nextSerial": bench.next_serial(lab, lot, last)}
     state["gaugeProblem"] = live.BenchGauge.problem_at(call.station)
     if pieces:
-        pieces[0]["signals"] = process.latest_signals(lab, lot)
+        pieces[0]["signals"] = monitoring.latest_signals(lab, lot)
     return state | {"tally": _("In this lot: {count}. Rejected: {rejected}.", count=count, rejected=rejected)}
 
 

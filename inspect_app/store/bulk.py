@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Callable, Mapping
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 Progress = Callable[[int, int], None]
 """Called with the rows done and the rows in all."""
 
-_ROWS_A_STATEMENT = 250
+_ROWS_A_STATEMENT = 500
 _ROWS_A_CHUNK = 25_000
 
 
@@ -47,39 +48,55 @@ def _plain(values: Any) -> list[Any]:
     return values.to_numpy(dtype=object, na_value=np.nan).tolist()
 
 
+def _slicer(values: Any) -> Callable[[slice], list[Any]]:
+    """Gives a column's rows for binding. Repeated words are made into Python strings once, not once a row."""
+    if isinstance(values, np.ndarray) or not is_repetitive(text := pa.array(values)):
+        return lambda rows: _plain(values[rows])
+    coded = pa.chunked_array(text).combine_chunks().dictionary_encode(null_encoding="encode")
+    words = np.array([np.nan if word is None else word for word in coded.dictionary.to_pylist()], object)
+    codes = coded.indices.to_numpy()
+    return lambda rows: words[codes[rows]].tolist()
+
+
+def is_repetitive(text: pa.Array) -> bool:
+    sample = text.slice(0, 1_000)
+    return 2 * len(sample.unique()) <= len(sample)
+
+
 def insert(
     connection: sqlite3.Connection, table: str, data: Mapping[str, Any], count: int, progress: Progress | None = None
 ) -> range:
-    """Insert `count` rows given as columns (arrays, text Series, or one value for all) and return their ids."""
+    """Insert `count` rows given as columns (arrays, or one value for all) and return their ids.
+
+    One statement takes many rows, and binds a column that never changes only once.
+    """
     first = connection.execute(f"SELECT coalesce(max(id), 0) + 1 FROM {table}").fetchone()[0]
     constant: dict[str, Any] = {}
-    varying: dict[str, Any] = {}
+    varying: dict[str, Callable[[slice], list[Any]]] = {}
     for name, values in data.items():
-        values = values.array if isinstance(values, pd.Series) else values
-        if values is None or np.isscalar(values):
+        if np.isscalar(values):
             constant[name] = values
-        elif count and _is_constant(values):
+        elif _is_constant(values):
             constant[name] = _plain(values[:1])[0]
         else:
-            varying[name] = values
+            varying[name] = _slicer(values)
+    room = connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) - len(constant)
+    step = min(_ROWS_A_STATEMENT, room // max(len(varying), 1))
 
+    @cache
     def statement(rows: int) -> str:
-        shared = [f"?{number + 1}" for number in range(len(constant))]
-        row = f"({', '.join(shared + ['?'] * len(varying))})"
+        row = f"({', '.join([f'?{number + 1}' for number in range(len(constant))] + ['?'] * len(varying))})"
+        # OR FAIL spares SQLite a journal for each statement; an error rolls the whole transaction back anyway.
         return f"INSERT OR FAIL INTO {table} ({', '.join([*constant, *varying])}) VALUES {', '.join([row] * rows)}"
 
-    width, fixed, full = len(varying), list(constant.values()), statement(min(count, _ROWS_A_STATEMENT))
-    for start in range(0, count, _ROWS_A_CHUNK):
-        size = min(_ROWS_A_CHUNK, count - start)
-        flat: list[Any] = [None] * (size * width)
-        for offset, values in enumerate(varying.values()):
-            flat[offset::width] = _plain(values[start : start + size])
-        for row in range(0, size, _ROWS_A_STATEMENT):
-            rows = min(_ROWS_A_STATEMENT, size - row)
-            sql = full if rows == min(count, _ROWS_A_STATEMENT) else statement(rows)
-            connection.execute(sql, fixed + flat[row * width : (row + rows) * width])
+    for start in range(0, count, step):
+        rows = slice(start, min(start + step, count))
+        values = [*constant.values()] + [None] * ((rows.stop - start) * len(varying))
+        for offset, column in enumerate(varying.values(), len(constant)):
+            values[offset :: len(varying)] = column(rows)
+        connection.execute(statement(rows.stop - start), values)
         if progress:
-            progress(start + size, count)
+            progress(rows.stop, count)
     return range(first, first + count)
 
 

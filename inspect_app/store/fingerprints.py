@@ -7,6 +7,7 @@ which lets new columns join without changing the old rows' digests.
 
 import zlib
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,11 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from inspect_app.store.bulk import is_repetitive
+
 Words = NDArray[np.uint64]
+# Small enough for the processor's cache.
+_ROWS_A_BLOCK = 100_000
 
 
 def _mix(words: Words) -> Words:
@@ -52,8 +57,7 @@ def _column_digests(name: str, values: Any) -> Words | None:
         # Adding zero turns -0.0 into 0.0.
         return _mix(_mix((values.astype(np.float64) + 0.0).view(np.uint64)) + salt) * present
     texts = pa.chunked_array(pa.array(values, pa.large_string())).combine_chunks()
-    sample = texts.slice(0, 1_000)
-    if 2 * len(sample.unique()) > len(sample):
+    if not is_repetitive(texts):
         return _mix(_mix(_text_words(texts)) + salt) * present
     coded = texts.dictionary_encode()
     return _mix(_mix(_text_words(coded.dictionary)) + salt)[coded.indices.fill_null(0).to_numpy()] * present
@@ -62,9 +66,16 @@ def _column_digests(name: str, values: Any) -> Words | None:
 def of_rows(data: Mapping[str, Any], count: int) -> NDArray[np.int64]:
     """`data` has float arrays, with NaN for an empty cell, and text Series."""
     total = np.zeros(count, np.uint64)
-    for name, values in data.items():
-        if (digests := _column_digests(name, values)) is not None:
-            total += digests
+
+    def add_block(start: int) -> None:
+        rows = slice(start, start + _ROWS_A_BLOCK)
+        for name, values in data.items():
+            if (digests := _column_digests(name, values[rows])) is not None:
+                total[rows] += digests
+
+    # numpy and Arrow let go of the GIL, so the blocks do run side by side.
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(add_block, range(0, count, _ROWS_A_BLOCK)))
     return total.view(np.int64)
 
 

@@ -66,6 +66,8 @@ def bring_up_to_date(connection: sqlite3.Connection, path: Path) -> None:
     """Make the schema on first use; back an older file up and then migrate it, all or nothing."""
     if _version(connection, path) == max(migrations()):
         return
+    # Takes effect only on a new file, where it shortens the commit of a long import.
+    connection.execute("PRAGMA page_size = 8192")
     connection.execute("BEGIN IMMEDIATE")
     # Another station may have got here first.
     version = _version(connection, path)

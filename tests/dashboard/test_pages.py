@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from dashboards.menu import ENTRIES
 from inspect_app import Lab
-from inspect_app.lab import demo, process, records
+from inspect_app.lab import demo, monitoring, records
 from inspect_app.selection import Selection
 from tests.support import EXAMPLES, checked, html_of, open_view, run, serving
 
@@ -41,7 +41,7 @@ def test_every_page_opens_on_the_demo_in_russian(name, demo_lab):
 def test_the_demo_has_a_stable_lot_a_drifting_one_and_mating_holes(demo_lab):
     stable, drifting = (run("spc", "--thread", "M12-3p(2)", "--lot", lot, "--json").json for lot in ("S-101", "S-103"))
     assert (any(stable["signals"].values()), any(drifting["signals"].values())) == (False, True)
-    assert "S-103" in {each.selection.lot for each in process.attention(demo_lab)}
+    assert "S-103" in {each.selection.lot for each in monitoring.attention(demo_lab)}
     assert all(group["pairs"] for group in run("match", "M12-2H5C(2)/3p(2)", "--json").json["groups"])
     assert run("verify").status == 0
 
@@ -72,7 +72,7 @@ def test_a_record_shows_its_limits_and_source_and_is_corrected_with_a_reason(lab
 
 def test_nonsense_in_the_address_is_ignored(demo_lab):
     app = open_view("records", thread="nonsense", side="x", lot="?", since="yesterday", verdict="maybe", lang="fr")
-    assert "Inspections: 845." in app.main.markdown[0].value
+    assert "Inspections: 935." in app.main.markdown[0].value
 
 
 @pytest.mark.browser

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from inspect_app.errors import InputError, NotAllowedError
-from inspect_app.lab import process, records, review, series
+from inspect_app.lab import monitoring, process, records, review, series
 from inspect_app.lab.process import Setup
 from inspect_app.roles import User
 from inspect_app.selection import Selection
@@ -158,23 +158,25 @@ def test_the_labs_target_is_kept(lab, store, steady):
 
 
 def test_the_bench_hears_of_the_newest_readings_signals(lab, store, steady):
-    assert process.latest_signals(lab, LOT) == []
+    assert monitoring.latest_signals(lab, LOT) == []
     store(steady)
-    assert process.latest_signals(lab, LOT) == []
+    assert monitoring.latest_signals(lab, LOT) == []
     process.freeze(lab, study(lab, subgroups="4"))
     lab.record(thread=STUD, lot="B", pitch_diameter=10.99)
-    assert process.latest_signals(lab, Selection(STUD, "external", "B")) == ["Rule 1: a point beyond a control limit"]
+    assert monitoring.latest_signals(lab, Selection(STUD, "external", "B")) == [
+        "Rule 1: a point beyond a control limit"
+    ]
 
 
 def test_attention(lab, store):
     random = np.random.default_rng(2)
     store(np.concatenate([random.normal(10.967, 0.004, 60), random.normal(10.995, 0.004, 60)]).round(3))
-    assert [(each.code, each.selection) for each in process.attention(lab)] == [
+    assert [(each.code, each.selection) for each in monitoring.attention(lab)] == [
         (code, LOT) for code in ("open_signals", "low_cpk", "falling_cpk")
     ]
     found = study(lab)
     process.explain(lab, found, found.open_signals, "new die")
-    assert "open_signals" not in [each.code for each in process.attention(lab)]
+    assert "open_signals" not in [each.code for each in monitoring.attention(lab)]
 
 
 def test_the_review_lists_the_worst_first_and_counts_reasons(store, steady):
@@ -229,4 +231,4 @@ def test_a_baseline_in_subgroups_still_judges_readings_that_have_none(lab, store
     process.freeze(lab, study(lab, subgroups="Подгруппа", chart="xbar-s"))
     assert study(lab).result.chart == "xbar-s"
     lab.record(thread=STUD, lot="B", pitch_diameter=10.99)
-    assert len(process.latest_signals(lab, Selection(STUD, "external", "B"))) == 1
+    assert len(monitoring.latest_signals(lab, Selection(STUD, "external", "B"))) == 1

@@ -77,6 +77,9 @@ def _panel(result: Analysis, track: Track, unit: str, describe: Describe | None,
     )
     x = alt.X("point:Q", scale=alt.Scale(domain=[first - 0.5, last + 0.5], nice=False, zero=False), axis=x_axis)
     y_axis = alt.Axis(title=None, minExtent=_LEFT, grid=False, tickCount=5)
+    if track is result.spread:
+        # The scale is padded below zero, but a range or a standard deviation is never there.
+        y_axis["labelExpr"] = "datum.value < 0 ? '' : datum.label"
 
     def y(field: str) -> alt.Y:
         return alt.Y(f"{field}:Q", scale=alt.Scale(zero=False, nice=False, padding=16), axis=y_axis)
