@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -28,6 +29,8 @@ def shared():
 def isolated(tmp_path, monkeypatch):
     """No test touches the user's own database or inherits another test's language."""
     monkeypatch.setenv("INSPECT_APP_DB", str(tmp_path / "lab.db"))
+    # AppTest leaves its script as the main module, which every child process would then run.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
     i18n.set_fallback(lambda: "en")
 
 

@@ -32,6 +32,9 @@ def _chosen_side(lab: Lab) -> ThreadSide | None:
         return None
     chosen = pick_side(thread, side)
     session.put(thread=chosen.designation, side=chosen.side)
+    if designation != chosen.designation:
+        # So that the field shows how the designation was read.
+        st.rerun()
     return chosen
 
 

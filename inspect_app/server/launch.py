@@ -95,8 +95,7 @@ def serve(
     lab: Lab, host: str, port: int | None, sign_in: bool, proxy_names: Sequence[str], on_ready: Callable[[str], None]
 ) -> None:
     """Run until interrupted. `on_ready` gets the address to open."""
-    access.current = _access_for(lab, host, sign_in, proxy_names)
-    port = _free_port(host, port)
+    access.current, port = _access_for(lab, host, sign_in, proxy_names), _free_port(host, port)
 
     import streamlit as st
     from starlette.middleware import Middleware

@@ -87,7 +87,7 @@ def _write(path, station, start):
 
 
 def test_eight_writers_a_reader_and_a_backup_lose_and_double_nothing(lab, processes, tmp_path):
-    start = processes.Barrier(9)
+    start = processes.Barrier(9, timeout=120)
     writers = [processes.Process(target=_write, args=(lab.path, station, start)) for station in range(8)]
     for writer in writers:
         writer.start()
@@ -121,7 +121,7 @@ def test_the_bench_waits_out_a_long_write(lab, processes):
     with closing(sqlite3.connect(lab.path, isolation_level=None)) as holder:
         holder.execute("BEGIN EXCLUSIVE")
         station.start()
-        started.wait()
+        assert started.wait(120)
         time.sleep(5.5)  # Python's sqlite3 gives up after five seconds unless told otherwise.
         assert station.is_alive()
     station.join()
