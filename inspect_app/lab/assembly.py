@@ -2,11 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from operator import add, itemgetter
 
 from inspect_app.errors import InputError
 from inspect_app.i18n import Message, _
 from inspect_app.inspection import matching
-from inspect_app.inspection.matching import Fit, GroupStock, PickList, Prediction, Process, Stock
+from inspect_app.inspection.matching import Bin, Fit, GroupStock, PickList, Piece, Prediction, Process, Stock
 from inspect_app.lab import Lab, records
 from inspect_app.notes import Note
 from inspect_app.selection import Selection
@@ -17,8 +18,15 @@ from inspect_app.threads.model import NM_PER_MM, SIDES, Side
 LATEST_READINGS = 1_000
 FEWEST_READINGS, FIRM_READINGS = 5, 30
 LONGEST_PICK_LIST = 5_000
+# A bench cannot store its reading while the stock is being read, so each step has a short transaction of its own.
+RECORDS_A_STEP = 10_000
 Given = tuple[float | None, float | None]
 """A mean and a standard deviation in mm, each in place of the one from the stored readings."""
+
+
+class StaleListError(InputError):
+    def __init__(self) -> None:
+        super().__init__(_("The stock has changed since this list was made, and nothing was issued. Make a new list."))
 
 
 @dataclass(frozen=True)
@@ -58,27 +66,55 @@ def _fits_with(lab: Lab, designation: str) -> list[Fit]:
     return []
 
 
-def stock(lab: Lab, supply: Supply) -> Stock:
-    groups = supply.fit.groups
+def _steps(lab: Lab, selection: Selection) -> list[range]:
     with lab.store.reading() as db:
-        (studs, held_studs), (holes, held_holes) = (
-            assembly.count(db, supply.selection(side), [group.bin(side) for group in groups]) for side in SIDES
-        )
-    return Stock(supply.fit, tuple(map(GroupStock, groups, studs, holes)), held_studs, held_holes)
+        ids = assembly.id_span(db, selection)
+    return [ids[start : start + RECORDS_A_STEP] for start in range(0, len(ids), RECORDS_A_STEP)]
+
+
+def _count(lab: Lab, supply: Supply, side: Side) -> list[int]:
+    selection, bins = supply.selection(side), [group.bin(side) for group in supply.fit.groups]
+    counts = [0] * (len(bins) + 1)
+    for ids in _steps(lab, selection):
+        with lab.store.reading() as db:
+            counts = list(map(add, counts, assembly.count(db, selection, bins, ids)))
+    return counts
+
+
+def stock(lab: Lab, supply: Supply) -> Stock:
+    """Counted in steps, so a piece that is stored or issued meanwhile may be missed; `issue` checks each piece."""
+    (*studs, held_studs), (*holes, held_holes) = (_count(lab, supply, side) for side in SIDES)
+    return Stock(supply.fit, tuple(map(GroupStock, supply.fit.groups, studs, holes)), held_studs, held_holes)
+
+
+def _oldest(lab: Lab, selection: Selection, wanted: Bin, most: int) -> list[Piece]:
+    """First in, first out, a lot at a time."""
+    found: list[Piece] = []
+    for lot in sorted(records.find_lots(lab, selection), key=lambda each: (each.first_at, each.id)):
+        if not (lacking := most - len(found)):
+            break
+        first: list[tuple[int, Piece]] = []
+        for ids in _steps(lab, lot.selection):
+            with lab.store.reading() as db:
+                first += assembly.oldest(db, lot.selection, wanted, lacking, ids)
+            first = sorted(first, key=itemgetter(0))[:lacking]
+        found += [piece for _at, piece in first]
+    return found
 
 
 def propose(lab: Lab, supply: Supply, pairs: int | None = None, group: str | None = None) -> PickList:
     """So many pairs, or as many as there are, from one group or from all. Nothing leaves the stock."""
     if group is not None and group not in [each.name for each in supply.fit.groups]:
         raise InputError(_("{fit} has no group {group}.", fit=supply.fit.designation, group=group))
-    with lab.store.reading() as db:
-        groups = [each for each in stock(lab, supply).groups if group in (None, each.group.name)]
-        available = [each.pairs for each in groups]
-        wanted = _checked_count(pairs, sum(available))
-        picked = []
-        for each, count in zip(groups, matching.share_out(wanted, available), strict=True):
-            studs, holes = (assembly.oldest(db, supply.selection(side), each.group.bin(side), count) for side in SIDES)
-            picked += matching.pair_up(each.group.name, studs, holes)
+    groups = [each for each in stock(lab, supply).groups if group in (None, each.group.name)]
+    available = [each.pairs for each in groups]
+    wanted = _checked_count(pairs, sum(available))
+    picked = []
+    for each, count in zip(groups, matching.share_out(wanted, available), strict=True):
+        studs, holes = (_oldest(lab, supply.selection(side), each.group.bin(side), count) for side in SIDES)
+        if min(len(studs), len(holes)) < count:
+            raise StaleListError
+        picked += matching.pair_up(each.group.name, studs, holes)
     return PickList(supply.fit.designation, tuple(picked))
 
 
@@ -105,9 +141,7 @@ def issue(lab: Lab, proposal: PickList, order: str = "", request_key: str | None
             for side in SIDES:
                 pieces = [getattr(pair, side) for pair in proposal.pairs if pair.group == name]
                 if name not in groups or not assembly.all_in_stock(db, pieces, groups[name].bin(side)):
-                    raise InputError(
-                        _("The stock has changed since this list was made, and nothing was issued. Make a new list.")
-                    )
+                    raise StaleListError
         return pick_list(lab, assembly.issue(db, proposal, order.strip(), request_key, lab.stamp()))
 
 
@@ -118,8 +152,10 @@ def issued_for(lab: Lab, request_key: str) -> PickList | None:
 
 
 def pick_and_issue(lab: Lab, supply: Supply, pairs: int | None, group: str | None, order: str = "") -> PickList:
-    """In one step, so that no other station can come between the two."""
+    """If another station comes between the two, the list is made again with the others shut out."""
     lab.require("inspector")
+    with suppress(StaleListError):
+        return issue(lab, propose(lab, supply, pairs, group), order)
     with lab.store.writing():
         return issue(lab, propose(lab, supply, pairs, group), order)
 

@@ -33,7 +33,7 @@ def data_folder() -> Path:
 def _login_name() -> str:
     try:
         return getpass.getuser()
-    except (OSError, KeyError):
+    except (OSError, KeyError, ImportError):  # the last on Windows before Python 3.13, with no USERNAME set
         return ""
 
 
@@ -114,8 +114,8 @@ class Lab:
             raise NotAllowedError(_("This needs the role “{role}”. Ask an engineer.", role=_(ROLES[role])))
 
     def require_file(self) -> None:
-        """For jobs where a mistyped path must not pass as an empty lab."""
-        if not self.path.is_file():
+        """For jobs where a mistyped path, or a copy that failed, must not pass as an empty lab."""
+        if not self.path.is_file() or not self.path.stat().st_size:
             raise StoreError(_("There is no database at {path}. Check --db, or import a file first.", path=self.path))
 
     def stamp(self) -> Stamp:

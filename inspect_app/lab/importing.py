@@ -5,8 +5,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
 from sqlite_utils import Database
 
 from inspect_app import readers
@@ -15,9 +13,10 @@ from inspect_app.inspection.batch import BadRowsError, Batch, Defaults, Resolver
 from inspect_app.lab import Lab
 from inspect_app.notes import Note
 from inspect_app.readers.model import BadRow, Readings, ReadOptions
-from inspect_app.store import inspections, measurements, repeats, sources
+from inspect_app.store import inspections, measurements, rejudging, repeats, sources
 from inspect_app.store.bulk import Progress
 from inspect_app.store.database import Stamp
+from inspect_app.store.rejudging import Earlier
 
 DECISION_RULE = "decision_rule"
 """The setting that holds the lab's rule for rows that name none."""
@@ -60,38 +59,56 @@ def check_file(lab: Lab, path: Path, defaults: Defaults, options: ReadOptions | 
 
 
 def _new_rows(
-    db: Database, batch: Batch, target: str, owner: str, rows: dict[str, Any]
+    db: Database, batch: Batch, target: str, rows: dict[str, Any], disregarded: Sequence[int]
 ) -> tuple[dict[str, Any], int | None]:
-    has_serial = np.asarray(pd.notna(rows["serial"]))
-    file = repeats.FileRows(batch.name, batch.sha256, rows["fingerprint"], rows["line"], has_serial, rows["timed"] > 0)
-    known, lineage = repeats.known_rows(db, target, file, owner, rows[owner], rows["at"])
+    if not len(rows["line"]):
+        return rows, None
+    known, lineage = repeats.known_rows(db, repeats.FileRows(batch.name, batch.sha256, target, rows, disregarded))
     return {name: values[~known] for name, values in rows.items()} if known.any() else rows, lineage
 
 
-def _store_one(db: Database, batch: Batch, stamp: Stamp, result: Imported, progress: Progress | None) -> None:
-    pieces: dict[str, Any] = {"line": ()}
-    values: dict[str, Any] = {"line": ()}
-    piece_lineage = value_lineage = None
-    if len(batch.pieces):
-        rows = inspections.rows_for(db, batch.pieces, batch.limits, stamp)
-        pieces, piece_lineage = _new_rows(db, batch, "inspections", "lot_id", rows)
-    if len(batch.measurements):
-        rows = measurements.rows_for(db, batch.measurements, stamp)
-        values, value_lineage = _new_rows(db, batch, "measurements", "characteristic_id", rows)
-    added = len(pieces["line"]) + len(values["line"])
-    skipped = len(batch.pieces) + len(batch.measurements) - added
-    result.skipped += skipped
-    result.bad_rows += batch.bad_rows
-    if not added:
-        return
-    if not skipped and (earlier := sources.with_hash(db, batch.sha256)):
+def _notice(db: Database, batch: Batch, earlier: list[Earlier], added: dict[str, int]) -> Note | None:
+    """What the user should know when these very bytes have been imported before."""
+    standing = [each for each in earlier if not each.voided]
+    held = {"inspections": len(batch.pieces), "measurements": len(batch.measurements)}
+    if any(each.other_results for each in standing):
+        text = Message(
+            "{name} is stored already, with other verdicts or groups than it gets now. The stored ones stay. "
+            "To judge it anew, void that import on the Records page and import the file again.",
+            name=batch.name,
+        )
+        return Note("stored_with_other_results", text)
+    if any(0 < added[each.target] == held[each.target] for each in standing):
         text = Message(
             "{name} was imported on {when} with other options, and those records stay. "
             "If they are wrong, void that import on the Records page.",
             name=batch.name,
-            when=earlier[-1].recorded_at,
+            when=sources.with_hash(db, batch.sha256)[-1].recorded_at,
         )
-        result.notices.append(Note("imported_with_other_options", text))
+        return Note("imported_with_other_options", text)
+    if earlier and not standing and not any(added.values()):
+        text = Message("{name} was imported before and then voided, so it is not stored again.", name=batch.name)
+        return Note("import_was_voided", text)
+    return None
+
+
+def _store_one(db: Database, batch: Batch, stamp: Stamp, result: Imported, progress: Progress | None) -> None:
+    none: dict[str, Any] = {"line": ()}
+    rows = {
+        "inspections": inspections.rows_for(db, batch.pieces, batch.limits, stamp) if len(batch.pieces) else none,
+        "measurements": measurements.rows_for(db, batch.measurements, stamp) if len(batch.measurements) else none,
+    }
+    earlier = rejudging.earlier_imports(db, batch.sha256, rows)
+    (pieces, piece_lineage), (values, value_lineage) = (
+        _new_rows(db, batch, target, each, rejudging.superseded(earlier, target)) for target, each in rows.items()
+    )
+    added = {"inspections": len(pieces["line"]), "measurements": len(values["line"])}
+    result.skipped += len(batch.pieces) + len(batch.measurements) - sum(added.values())
+    result.bad_rows += batch.bad_rows
+    if notice := _notice(db, batch, earlier, added):
+        result.notices.append(notice)
+    if not any(added.values()):
+        return
     source_id = sources.add(db, sources.Source("file", batch.name, batch.sha256, left_out=batch.bad_rows), stamp)
     if len(pieces["line"]):
         result.pieces += len(inspections.add(db, pieces, source_id, piece_lineage, progress))

@@ -140,12 +140,11 @@ def void(lab: Lab, number: int, reason: str) -> None:
 
 
 def void_import(lab: Lab, source_id: int, reason: str) -> int:
-    """Void what a file added and is still current; returns how many records that was."""
+    """Void what a file added and is still current, corrections of it included; returns how many records that was."""
     lab.require("engineer")
     reason, stamp = _required(reason), lab.stamp()
     with lab.store.writing() as db:
-        added = sources.row_ids(db, source_id, "inspections")
-        current = sorted(set(added) - amendments(lab, added).keys())
+        current = inspections.standing(db, sources.row_ids(db, source_id, "inspections"))
         inspections.amend(db, current, reason, stamp)
         return len(current) + measurements.void(db, sources.row_ids(db, source_id, "measurements"), reason, stamp)
 

@@ -56,10 +56,13 @@ def _inspection_faults(lab: Lab, ids: range) -> tuple[int, list[str]]:
 def _measurement_faults(lab: Lab, ids: range) -> tuple[int, list[str]]:
     with lab.store.reading() as db:
         values = measurements.by_id(db, ids)
+        altered = measurements.altered(db, values, ids)
     differs = values["verdict"].fillna("") != measurement_verdicts(values).fillna("")
     return len(values), [
         _("Value {number} of another characteristic has a verdict that its limits do not give.", number=number)
         for number in values["id"][differs]
+    ] + [
+        _("Value {number} of another characteristic was changed after it was stored.", number=each) for each in altered
     ]
 
 

@@ -56,12 +56,14 @@ def _state(call: _Call) -> dict[str, Any]:
 def _record(call: _Call) -> dict[str, Any]:
     typed = {name: str(text) for name, text in call.body["typed"].items()}
     reading: dict[str, object] = {**call.body["context"], **typed}
-    if "serial" not in reading:
-        reading["serial"] = bench.next_serial(call.lab, call.lot)
     if (waited := min(float(call.body.get("waited", 0)), 1e9)) > _LATE_SECONDS:
         reading["measured_at"] = (datetime.now() - timedelta(seconds=waited)).replace(microsecond=0)
     raw = json.dumps(typed, ensure_ascii=False)
-    records.record(call.lab, reading, Source("typed", call.station, raw=raw, request_key=str(call.body["key"])))
+    # One transaction, so that stations that wait behind an import do not all take the same number.
+    with call.lab.store.writing():
+        if "serial" not in reading:
+            reading["serial"] = bench.next_serial(call.lab, call.lot)
+        records.record(call.lab, reading, Source("typed", call.station, raw=raw, request_key=str(call.body["key"])))
     return _state(call)
 
 

@@ -10,13 +10,42 @@ from sqlite_utils import Database
 from inspect_app.inspection.matching import Bin, Pair, PickList, Piece
 from inspect_app.selection import Selection
 from inspect_app.store import lots
+from inspect_app.store.bulk import DAY_MICROS
 from inspect_app.store.database import Stamp
 
-# Of two inspections with one time, the one first entered later is the later: correcting a record does not move it.
-# The unary plus keeps SQLite on the serial number's index.
-_LATER = """
-    SELECT 1 FROM current_inspections later WHERE later.lot_id = i.lot_id AND later.serial = i.serial
-    AND (+later.at, coalesce(later.origin_id, later.id)) > (i.at, coalesce(i.origin_id, i.id))
+
+def _entry(row: str) -> str:
+    """Correcting a record does not move it in the order of entry."""
+    return f"coalesce({row}.origin_id, {row}.id)"
+
+
+def _backdated(row: str, other: str) -> str:
+    """Whether `row`, entered after `other`, says that it was measured before it.
+
+    A time that we stamped on entry says nothing of the kind: it can be earlier only if the clock was set back.
+    """
+    return f"""(
+        +{row}.at < {other}.at AND {row}.timed AND NOT EXISTS (
+            SELECT 1 FROM inspections origin CROSS JOIN sources ON sources.id = origin.source_id
+            WHERE origin.id = {_entry(row)} AND kind != 'file'
+            AND {row}.at = strftime('%s', substr(recorded_at, 1, 19)) * 1000000
+        )
+    )"""
+
+
+def _order_is_open(row: str, other: str) -> str:
+    """Whether a backdated `row` may be the later all the same: `other` has no time, or `row` only that day's date."""
+    return f"(NOT {other}.timed OR ({row}.at % {DAY_MICROS} = 0 AND {other}.at < {row}.at + {DAY_MICROS}))"
+
+
+# The inspections that supersede `i`. Where times leave the order open, that of entry decides, but lifts no rejection.
+_LATER = f"""
+    SELECT 1 FROM inspections later INDEXED BY inspections_by_serial
+    WHERE later.lot_id = i.lot_id AND later.serial = i.serial AND later.id != i.id AND CASE
+        WHEN later.id IN (SELECT inspection_id FROM amendments) THEN 0
+        WHEN {_entry("later")} > {_entry("i")} THEN NOT {_backdated("later", "i")} OR {_order_is_open("later", "i")}
+        ELSE {_backdated("i", "later")} AND (later.verdict = 'reject' OR NOT {_order_is_open("i", "later")})
+    END
 """
 
 # The last term: an issued piece whose serial number or lot was then corrected is gone under its new name too.
@@ -30,7 +59,7 @@ _IN_STOCK = f"""
             SELECT renamed.lot_id || ' ' || renamed.serial FROM amendments
             CROSS JOIN inspections renamed ON renamed.id = replacement_id
             CROSS JOIN issued_pieces gone ON gone.origin_id = renamed.origin_id
-            WHERE renamed.serial IS NOT NULL
+            WHERE replacement_id > 0 AND renamed.serial IS NOT NULL
         )
     ))
 """
@@ -40,30 +69,41 @@ _IN_BIN = "(i.sorting_group IS ? AND (i.coated OR i.pitch_diameter_nm BETWEEN ? 
 _PIECE = "i.id, nullif(lots.name, ''), i.serial, i.pitch_diameter_nm"
 
 
-def count(db: Database, selection: Selection, bins: Sequence[Bin]) -> tuple[list[int], int]:
-    """The pieces in stock in each bin, and those in none."""
+def id_span(db: Database, selection: Selection) -> range:
+    """The ids that a lot's inspections, or those of several lots, lie within."""
     in_lots, values = lots.condition(selection)
+    sql = f"SELECT min(id), max(id) + 1 FROM inspections WHERE lot_id IN (SELECT id FROM lots WHERE {in_lots})"
+    first, stop = db.execute(sql, values).fetchone()
+    return range(first or 0, stop or 0)
+
+
+def _within(selection: Selection, ids: range) -> tuple[str, list[Any]]:
+    """The unary plus keeps SQLite on the range of ids, which is what bounds the work."""
+    in_lots, values = lots.condition(selection)
+    where = f"i.id >= ? AND i.id < ? AND +i.lot_id IN (SELECT id FROM lots WHERE {in_lots})"
+    return where, [ids.start, ids.stop, *values]
+
+
+def count(db: Database, selection: Selection, bins: Sequence[Bin], ids: range) -> list[int]:
+    """Of the inspections with these ids: the pieces in stock in each bin and, last, those in none."""
+    where, values = _within(selection, ids)
     total, *counts = db.execute(
         f"SELECT count(*), {', '.join([f'total({_IN_BIN})'] * len(bins))} FROM current_inspections i"
-        f" WHERE i.lot_id IN (SELECT id FROM lots WHERE {in_lots}) AND {_IN_STOCK}",
+        f" WHERE {where} AND {_IN_STOCK}",
         [*(value for each in bins for value in each), *values],
     ).fetchone()
-    return [int(each) for each in counts], total - int(sum(counts))
+    return [*map(int, counts), total - int(sum(counts))]
 
 
-def oldest(db: Database, selection: Selection, wanted: Bin, most: int) -> list[Piece]:
-    """First in, first out, a lot at a time."""
-    found: list[Piece] = []
-    for lot in sorted(lots.find(db, selection), key=lambda each: (each.first_at, each.id)):
-        if len(found) == most:
-            break
-        rows = db.execute(
-            f"SELECT {_PIECE} FROM current_inspections i CROSS JOIN lots ON lots.id = i.lot_id"
-            f" WHERE i.lot_id = ? AND {_IN_BIN} AND {_IN_STOCK} ORDER BY i.at, i.id LIMIT ?",
-            [lot.id, *wanted, most - len(found)],
-        )
-        found += [Piece(*row) for row in rows]
-    return found
+def oldest(db: Database, lot: Selection, wanted: Bin, most: int, ids: range) -> list[tuple[int, Piece]]:
+    """Of the inspections with these ids: the first pieces in stock in a bin, each with its time."""
+    where, values = _within(lot, ids)
+    rows = db.execute(
+        f"SELECT i.at, {_PIECE} FROM current_inspections i CROSS JOIN lots ON lots.id = i.lot_id"
+        f" WHERE {where} AND {_IN_BIN} AND {_IN_STOCK} ORDER BY i.at, i.id LIMIT ?",
+        [*values, *wanted, most],
+    )
+    return [(at, Piece(*row)) for at, *row in rows]
 
 
 def all_in_stock(db: Database, pieces: Sequence[Piece], wanted: Bin) -> bool:

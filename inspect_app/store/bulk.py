@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 Progress = Callable[[int, int], None]
 """Called with the rows done and the rows in all."""
 
+DAY_MICROS = 86_400_000_000
+"""A time that is a multiple of this is midnight, which is how a date with no time of day is kept."""
+
 _ROWS_A_STATEMENT = 500
 _ROWS_A_CHUNK = 25_000
 

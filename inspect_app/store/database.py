@@ -4,7 +4,6 @@ The file keeps SQLite's rollback journal. WAL is reported to corrupt under concu
 and is unsafe on network drives; stations that share a file need not share a version.
 """
 
-import os
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -124,12 +123,8 @@ class Store:
         """A consistent copy, though others are writing. `target` appears only once it is whole."""
         if target.exists():
             raise InputError(_("{path} already exists. Choose another name for the backup.", path=target))
-        partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
         with self.transaction() as connection:
             try:
-                schema.copy(connection, partial)
-                partial.replace(target)
+                schema.copy(connection, target)
             except sqlite3.Error as error:
                 raise _explained(target, error) from error
-            finally:
-                partial.unlink(missing_ok=True)

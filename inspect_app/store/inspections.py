@@ -96,6 +96,19 @@ def add(
     return ids
 
 
+def standing(db: Database, added: range) -> list[int]:
+    """The current records among these, and the current corrections of the others."""
+    rows = db.execute(
+        """
+        SELECT id FROM current_inspections WHERE id >= :start AND id < :stop
+        UNION ALL SELECT i.id FROM amendments CROSS JOIN current_inspections i ON i.id = replacement_id
+            WHERE replacement_id > :start AND origin_id >= :start AND origin_id < :stop
+        """,
+        {"start": added.start, "stop": added.stop},
+    )
+    return [number for (number,) in rows]
+
+
 def period_condition(selection: Selection) -> tuple[list[str], list[Any]]:
     """SQL terms, and their parameters, for the filters that inspections and measurements share."""
     terms: list[str] = []

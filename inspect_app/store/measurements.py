@@ -48,10 +48,18 @@ def _characteristic_id(db: Database, definition: tuple[Any, ...]) -> int:
     return int(db.execute(sql, definition).lastrowid or 0)
 
 
+def _fingerprints(frame: pd.DataFrame, times: pd.DataFrame) -> repeats.Ints:
+    content = {name: frame[name] for name in ("part", "characteristic", *columns.TEXT)}
+    content |= {name: frame[name].to_numpy() for name in ("value", "sample_size")}
+    return fingerprints.of_rows(content | {"measured_at": fingerprints.whole_seconds(times)}, len(frame))
+
+
 def rows_for(db: Database, measurements: pd.DataFrame, stamp: Stamp) -> dict[str, Any]:
     """The table's columns for judged values, but for their source. New characteristics are stored on the way."""
     frame = measurements.reindex(columns=[*_DEFINITION, *_TEXT, "value", "sample_size"])
     frame = frame.astype(dict.fromkeys(("part", "characteristic", "unit", *_TEXT), "str"))
+    # An empty name is read back as none.
+    frame["part"] = frame["part"].mask(frame["part"] == "")
     frame = frame.astype(dict.fromkeys(("nominal", "lower", "upper", "value", "sample_size"), float))
     definitions = frame[list(_DEFINITION)].fillna({"part": "", "unit": ""})
     for name in ("natural_lower", "natural_upper"):
@@ -60,12 +68,10 @@ def rows_for(db: Database, measurements: pd.DataFrame, stamp: Stamp) -> dict[str
     examples = definitions.iloc[np.unique(kinds, return_index=True)[1]]
     ids = np.array([_characteristic_id(db, row) for row in examples.itertuples(index=False, name=None)])
     numbers = {name: frame[name].to_numpy() for name in ("value", "sample_size")}
-    content = {name: frame[name] for name in ("part", "characteristic", *columns.TEXT)}
-    content |= numbers | {"measured_at": fingerprints.whole_seconds(measurements)}
     return {
         "characteristic_id": ids[kinds],
         "line": measurements["line"].to_numpy(np.int64),
-        "fingerprint": fingerprints.of_rows(content, len(frame)),
+        "fingerprint": _fingerprints(frame, measurements),
         **bulk.time_columns(measurements, stamp.at),
         **numbers,
         **{name: frame[name].array for name in _TEXT},
@@ -115,6 +121,15 @@ def _frame(db: Database, rows: str, values: list[Any]) -> pd.DataFrame:
     cursor = db.execute(f"SELECT {', '.join(sql for sql, _kind in _COLUMNS.values())} FROM {rows}", values)
     frame = bulk.fetch(cursor, {name: kind for name, (_sql, kind) in _COLUMNS.items()})
     return frame.astype({"natural_lower": bool, "natural_upper": bool})
+
+
+def altered(db: Database, values: pd.DataFrame, ids: range) -> list[int]:
+    """Those of the stored `values`, which lie within `ids`, whose content no longer gives their fingerprint."""
+    stored = dict(
+        db.execute("SELECT id, fingerprint FROM measurements WHERE id >= ? AND id < ?", [ids.start, ids.stop])
+    )
+    found = _fingerprints(values, values).tolist()
+    return [number for number, fingerprint in zip(values["id"], found, strict=True) if stored[number] != fingerprint]
 
 
 def void(db: Database, ids: range, reason: str, stamp: Stamp) -> int:

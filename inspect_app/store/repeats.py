@@ -3,16 +3,23 @@
 A row with a serial number and a time names one measurement, so it is known wherever it comes from. Any other row may
 equal a stored one by chance (10.950 today and 10.950 yesterday), so it is known only if its file is a later version
 of one that was imported. Equal rows are counted, not merged: three in the file and two in the store leave one new.
+
+A date is not a time: a day has room for many equal readings, and for a second inspection of a lot.
 """
 
 import json
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from sqlite_utils import Database
+
+from inspect_app.store.bulk import DAY_MICROS
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -22,20 +29,41 @@ _NAMESAKES = 5
 # Fewer equal readings than these could be chance: in a file of another name; in other places or among changed ones.
 _ROWS_TO_KNOW_A_COPY = 3
 _ROWS_TO_KNOW_AN_EDIT = 10
+# A much longer file holds all of a short one's readings by chance.
+_GROWTH_OF_A_SORTED_FILE = 1.2
+# The column that each table's time index starts with.
+_OWNER = {"inspections": "lot_id", "measurements": "characteristic_id"}
 
 
 @dataclass(frozen=True)
 class FileRows:
     name: str
     sha256: str
-    fingerprints: Ints
-    lines: Ints
-    has_serial: Flags
-    timed: Flags
+    target: str
+    """The table that the rows are for."""
+    columns: Mapping[str, Any]
+    disregarded: Sequence[int] = ()
+    """Lineages whose rows do not count as stored."""
 
     @property
-    def identified(self) -> Flags:
-        return self.has_serial & self.timed
+    def fingerprints(self) -> Ints:
+        return self.columns["fingerprint"]
+
+    @property
+    def at(self) -> Ints:
+        return self.columns["at"]
+
+    @property
+    def owners(self) -> Ints:
+        return self.columns[_OWNER[self.target]]
+
+    @cached_property
+    def has_serial(self) -> Flags:
+        return np.asarray(pd.notna(self.columns["serial"]))
+
+    @cached_property
+    def has_time_of_day(self) -> Flags:
+        return (self.columns["timed"] > 0) & (self.at % DAY_MICROS != 0)
 
 
 def among(fingerprints: Ints, stored: Ints) -> Flags:
@@ -49,15 +77,27 @@ def among(fingerprints: Ints, stored: Ints) -> Flags:
 
 def _matches(rows: FileRows, stored: Ints, stored_lines: Ints) -> tuple[Flags, Flags]:
     """The rows that are in an earlier file, and those of them that are also where they were."""
-    placed, stored_placed = rows.fingerprints + rows.lines, stored + stored_lines
+    placed, stored_placed = rows.fingerprints + rows.columns["line"], stored + stored_lines
     in_place = among(placed, stored_placed)
     matched = in_place.copy()
     matched[~in_place] = among(rows.fingerprints[~in_place], stored[~among(stored_placed, placed)])
     return matched, matched if np.array_equal(rows.fingerprints[: len(stored)], stored) else in_place
 
 
-def _is_later_version(rows: FileRows, matched: Flags, in_place: Flags, earlier: int, same_name: bool) -> bool:
-    labelled = matched & (rows.has_serial | rows.timed)
+def _equal_at_the_start(first: Ints, second: Ints) -> int:
+    length = min(len(first), len(second))
+    return int(np.append(first[:length] != second[:length], True).argmax())
+
+
+def _equal_at_the_ends(new: Ints, stored: Ints) -> int:
+    """How many rows stand, in order, before and after the one place where rows were put in or taken out."""
+    head = _equal_at_the_start(new, stored)
+    return head + _equal_at_the_start(new[head:][::-1], stored[head:][::-1])
+
+
+def _is_later_version(rows: FileRows, matched: Flags, in_place: Flags, stored: Ints, same_name: bool) -> bool:
+    earlier, new = len(stored), rows.fingerprints
+    labelled = matched & (rows.has_serial | rows.has_time_of_day)
     evidence = int((in_place | labelled).sum())
     if evidence == earlier:
         return same_name or earlier >= _ROWS_TO_KNOW_A_COPY or bool(labelled.any())
@@ -65,10 +105,16 @@ def _is_later_version(rows: FileRows, matched: Flags, in_place: Flags, earlier: 
         return False
     if 2 * labelled.sum() > earlier:
         return True
-    return earlier >= _ROWS_TO_KNOW_AN_EDIT and (matched.sum() == earlier or evidence >= 0.9 * earlier)
+    if earlier < _ROWS_TO_KNOW_AN_EDIT:
+        return False
+    if matched.sum() == earlier and (
+        len(new) <= _GROWTH_OF_A_SORTED_FILE * earlier or among(new[-earlier:], stored).all()
+    ):
+        return True
+    return max(evidence, _equal_at_the_ends(new, stored)) >= 0.9 * earlier
 
 
-def _candidates(db: Database, target: str, rows: FileRows) -> list[tuple[int, bool, bool]]:
+def _candidates(db: Database, rows: FileRows) -> list[tuple[int, bool, bool]]:
     """Lineages that this file might continue, each with whether it has had this name, and these very bytes."""
     return db.execute(
         """
@@ -85,16 +131,18 @@ def _candidates(db: Database, target: str, rows: FileRows) -> list[tuple[int, bo
         {
             "name": rows.name,
             "sha256": rows.sha256,
-            "target": target,
+            "target": rows.target,
             "first": int(rows.fingerprints[0]),
             "namesakes": _NAMESAKES,
         },
     ).fetchall()
 
 
-def _in_earlier_version(db: Database, target: str, rows: FileRows) -> tuple[Flags, int | None]:
-    best, best_lineage = np.zeros(len(rows.lines), bool), None
-    for lineage, same_name, same_bytes in _candidates(db, target, rows):
+def _in_earlier_version(db: Database, rows: FileRows) -> tuple[Flags, int | None]:
+    target, best, best_lineage = rows.target, np.zeros(len(rows.at), bool), None
+    for lineage, same_name, same_bytes in _candidates(db, rows):
+        if lineage in rows.disregarded:
+            continue
         found = db.execute(
             f"SELECT fingerprint, line FROM source_rows JOIN {target} ON {target}.id BETWEEN first_id AND last_id"
             f" WHERE lineage = ? AND target = ? ORDER BY {target}.id",
@@ -102,34 +150,60 @@ def _in_earlier_version(db: Database, target: str, rows: FileRows) -> tuple[Flag
         )
         stored = np.fromiter(chain.from_iterable(found), np.int64).reshape(-1, 2)
         matched, in_place = _matches(rows, stored[:, 0], stored[:, 1])
-        later = (same_bytes and matched.all()) or _is_later_version(rows, matched, in_place, len(stored), same_name)
+        later = (same_bytes and matched.all()) or _is_later_version(rows, matched, in_place, stored[:, 0], same_name)
         if later and matched.sum() > best.sum():
             best, best_lineage = matched, lineage
     return best, best_lineage
 
 
-def known_rows(
-    db: Database, target: str, rows: FileRows, owner: str, owner_ids: Ints, at: Ints
-) -> tuple[Flags, int | None]:
-    """The rows to skip, and the lineage that the file continues, if any.
+def _stored_then(db: Database, names: str, rows: FileRows, wanted: Flags) -> Iterator[tuple[Any, ...]]:
+    """Stored rows of the same lots or characteristics, and of the same period, as the `wanted` rows."""
+    return db.execute(
+        f"""
+        SELECT {names} FROM {rows.target}
+        WHERE {_OWNER[rows.target]} IN (SELECT value FROM json_each(?)) AND at BETWEEN ? AND ?
+        AND source_id NOT IN (SELECT source_id FROM source_rows WHERE lineage IN (SELECT value FROM json_each(?)))
+        """,
+        [
+            json.dumps(pd.unique(rows.owners[wanted]).tolist()),
+            int(rows.at[wanted].min()) - 1_000_000,
+            int(rows.at[wanted].max()) + 1_000_000,
+            json.dumps(list(rows.disregarded)),
+        ],
+    )
 
-    `owner` is the column that `target`'s time index starts with, and `owner_ids` and `at` are the rows' values for it.
+
+def _known_by_date(db: Database, rows: FileRows, dated: Flags, in_lineage: Flags) -> Flags:
+    """Of rows with a serial number and only a date, those that copy stored ones.
+
+    If most of a day's pieces that are stored already now read otherwise, they were measured again, and the few that
+    read the same do so by chance.
     """
-    identified = rows.identified
-    known, lineage = np.zeros(len(at), bool), None
+    keys = ["owner", "at", "serial"]
+    found = _stored_then(db, f"{_OWNER[rows.target]}, at, serial, fingerprint", rows, dated)
+    stored = pd.DataFrame(list(found), columns=[*keys, "fingerprint"])
+    if stored.empty:
+        return in_lineage
+    new = pd.DataFrame(
+        dict(zip(keys, (rows.owners[dated], rows.at[dated], rows.columns["serial"][dated]), strict=True))
+    )
+    equal = among(rows.fingerprints[dated], stored["fingerprint"].to_numpy())
+    seen = pd.MultiIndex.from_frame(new).isin(pd.MultiIndex.from_frame(stored[keys]))
+    votes = pd.Series(np.where(in_lineage, 0, np.where(equal, 1, -seen.astype(int))))
+    return in_lineage | (equal & (votes.groupby([new["owner"], new["at"]]).transform("sum").to_numpy() >= 0))
+
+
+def known_rows(db: Database, rows: FileRows) -> tuple[Flags, int | None]:
+    """The rows to skip, and the lineage that the file continues, if any."""
+    identified = rows.has_serial & rows.has_time_of_day
+    known, lineage = np.zeros(len(rows.at), bool), None
     if not identified.all():
-        known, lineage = _in_earlier_version(db, target, rows)
+        known, lineage = _in_earlier_version(db, rows)
     if identified.any():
-        found = db.execute(
-            f"SELECT fingerprint FROM {target}"
-            f" WHERE {owner} IN (SELECT value FROM json_each(?)) AND at BETWEEN ? AND ?",
-            [
-                json.dumps(pd.unique(owner_ids[identified]).tolist()),
-                int(at[identified].min()) - 1_000_000,
-                int(at[identified].max()) + 1_000_000,
-            ],
-        )
+        found = _stored_then(db, "fingerprint", rows, identified)
         known[identified] = among(rows.fingerprints[identified], np.fromiter((row[0] for row in found), np.int64))
+    if (dated := rows.has_serial & (rows.columns["timed"] > 0) & ~identified).any():
+        known[dated] = _known_by_date(db, rows, dated, known[dated])
     return known, lineage
 
 

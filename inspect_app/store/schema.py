@@ -1,5 +1,6 @@
 """The numbered migrations in ``db/``. A file's `user_version` is the last one that it has had."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
@@ -24,8 +25,14 @@ def foreign_file(path: Path) -> StoreError:
 
 
 def copy(connection: sqlite3.Connection, target: Path) -> None:
-    with closing(sqlite3.connect(target)) as other:
-        connection.backup(other)
+    """`target` appears only once it is whole."""
+    partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
+    try:
+        with closing(sqlite3.connect(partial)) as other:
+            connection.backup(other)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def _statements(script: str) -> Iterator[str]:

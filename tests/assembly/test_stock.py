@@ -11,6 +11,7 @@ import pytest
 from inspect_app.errors import InputError, NotAllowedError
 from inspect_app.lab import assembly, records, specifications
 from inspect_app.roles import User
+from inspect_app.store.database import Stamp
 from tests.support import EXAMPLES, PROGRAM
 
 FIT, STUD, HOLE = "M12-2H5C(2)/3p(2)", "M12-3p(2)", "M12-2H5C(2)"
@@ -50,6 +51,50 @@ def test_correcting_an_earlier_inspection_does_not_make_it_the_latest(lab):
     add(lab, STUD, STUD_BAD, "1")
     records.correct(lab, first, {"operator": "B"}, "wrong name")
     assert studs(lab) == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        (("2026-03-02 09:00", STUD_I), ("2026-03-02", STUD_BAD), [0, 0]),
+        (("2026-03-02 09:00", STUD_I), ("2026-03-02", STUD_II), [0, 1]),
+        (("2026-03-02 09:00", STUD_BAD), ("2026-03-02", STUD_I), [0, 0]),
+        (("2026-03-02 09:00", STUD_I), ("2026-03-01", STUD_BAD), [1, 0]),
+        (("2026-03-02", STUD_BAD), ("2026-03-02", STUD_I), [1, 0]),
+        (("2026-03-02", STUD_BAD), ("2026-03-02 09:00", STUD_I), [1, 0]),
+        (("", STUD_I), ("2026-03-02 09:00", STUD_BAD), [0, 0]),
+        (("", STUD_BAD), ("2026-03-02 09:00", STUD_I), [0, 0]),
+        (("", STUD_BAD), ("", STUD_I), [1, 0]),
+        (("2026-03-02 09:00", STUD_I), ("", STUD_II), [0, 1]),
+    ],
+)
+def test_where_times_leave_the_order_open_entry_decides_but_lifts_no_rejection(lab, tmp_path, first, second, expected):
+    for name, (when, size) in (("first.csv", first), ("second.csv", second)):
+        (tmp_path / name).write_text(f"serial,measured_at,d2\n1,{when},{size}\n")
+        lab.import_file(tmp_path / name, STUD)
+    assert studs(lab) == expected
+
+
+@pytest.mark.parametrize(("size", "expected"), [(STUD_BAD, [0, 0]), (STUD_II, [0, 1])])
+def test_a_bench_reading_is_the_latest_though_the_clock_was_set_back(lab, size, expected):
+    add(lab, STUD, STUD_I, "1", minute=50)
+    lab.stamp = lambda: Stamp("A", MORNING + timedelta(minutes=10))
+    again = lab.record(thread=STUD, pitch_diameter=size, serial="1", lot="A")["id"]
+    del lab.stamp
+    assert studs(lab) == expected
+    records.correct(lab, again, {"operator": "B"}, "wrong name")
+    assert studs(lab) == expected
+
+
+def test_the_size_of_a_step_changes_neither_the_stock_nor_the_list(lab, monkeypatch):
+    for name in ("studs.csv", "holes.csv"):
+        lab.import_file(EXAMPLES / name)
+    add(lab, STUD, STUD_I, "earliest", minute=-(10**6), lot="A17")
+    add(lab, STUD, STUD_BAD, lab.pieces(STUD)["serial"][1], minute=10**6, lot="A17")
+    whole = assembly.stock(lab, supply(lab)), assembly.propose(lab, supply(lab), 9)
+    monkeypatch.setattr(assembly, "RECORDS_A_STEP", 7)
+    assert (assembly.stock(lab, supply(lab)), assembly.propose(lab, supply(lab), 9)) == whole
+    assert "earliest" in [pair.external.serial for pair in whole[1].pairs]
 
 
 def test_lots_keep_equal_serial_numbers_apart_and_nameless_pieces_all_count(lab):

@@ -3,6 +3,8 @@
 import http.client
 import json
 import re
+import time
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlencode
 
 import pytest
@@ -108,6 +110,17 @@ def test_records_carry_the_signed_in_name_and_a_viewer_stores_none(ask, sign_in,
     assert reading(ask, "2", Cookie=cookie(sign_in("insp-1"))).status == 200
     (source,) = records.history(served_lab, served_lab.pieces(lot="gate")["id"].item()).sources.values()
     assert source.recorded_by == "insp-1"
+
+
+def test_stations_that_wait_behind_an_import_get_a_number_each(ask, sign_in, served_lab):
+    headers = {"Cookie": cookie(sign_in("insp-1")), "Content-Type": "application/json"}
+    body = {"context": LOT | {"lot": "queue"}, "typed": {"pitch_diameter": "10.95"}}
+    assert ask("POST", "/_bench/state", json.dumps(body), **headers).status == 200
+    with ThreadPoolExecutor() as pool, served_lab.store.writing():
+        for key in "abc":
+            pool.submit(ask, "POST", "/_bench/record", json.dumps(body | {"key": key}), **headers)
+        time.sleep(1)
+    assert sorted(served_lab.pieces(lot="queue")["serial"]) == ["001", "002", "003"]
 
 
 def test_a_removed_user_is_out_at_once_and_sign_in_leads_nowhere_else(ask, sign_in, served_lab):

@@ -98,6 +98,15 @@ def test_a_voided_import_does_not_come_back_with_its_file(lab):
     assert (lab.import_file(EXAMPLES / "studs.csv").added, records.find_lots(lab)) == (0, [])
 
 
+def test_voiding_an_import_takes_its_corrected_rows_too(lab):
+    lab.import_file(EXAMPLES / "studs.csv")
+    other = records.correct(lab, lab.record(**STUD)["id"], {"operator": "B"}, "name").pieces["id"].item()
+    first = records.correct(lab, 1, {"operator": "B"}, "name").pieces["id"].item()
+    records.correct(lab, first, {"operator": "C"}, "name")
+    assert records.void_import(lab, records.latest_imports(lab)[0].id, "wrong master") == 60
+    assert lab.pieces()["id"].tolist() == [other]
+
+
 def test_a_repeated_request_stores_once(lab):
     ids = [records.record(lab, STUD, Source("typed", request_key=key)).pieces["id"].item() for key in "aab"]
     assert ids == [1, 1, 2]

@@ -61,6 +61,17 @@ def test_verify_finds_what_was_changed_behind_the_products_back(filled, change, 
     assert fault in "\n".join(json.loads(result.out)["faults"])
 
 
+def test_a_copy_that_came_out_empty_does_not_pass(lab):
+    lab.path.touch()
+    assert (run("verify").status, lab.path.read_bytes()) == (2, b"")
+
+
+def test_verify_finds_a_changed_value_that_is_still_within_its_limits(lab):
+    assert run("import", EXAMPLES / "cmm.dfq").status == run("verify").status == 0
+    tamper(lab.path, "UPDATE measurements SET value = value + 1e-6 WHERE id = 2")
+    assert "Value 2 of another characteristic was changed" in run("verify").out
+
+
 def test_verify_finds_a_damaged_file(filled):
     data = filled.path.read_bytes()
     filled.path.write_bytes(data[:-4096] + b"\xff" * 4096)
