@@ -73,6 +73,13 @@ def main(arguments: list[str] | None = None) -> None:
         program(arguments, prog_name="inspect-app")
     except InspectError as error:
         fail(str(error))
+    except UnicodeEncodeError as error:
+        fail(
+            _(
+                "“{text}” is not valid text. Check the terminal's encoding.",
+                text=error.object.encode(errors="replace").decode(),
+            )
+        )
     except OSError as error:
         fail(_("{path}: {cause}", path=error.filename, cause=error.strerror) if error.filename else str(error))
 

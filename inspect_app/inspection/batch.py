@@ -163,7 +163,7 @@ class _Preparation:
                 self.refuse_all(rows, np.abs(derived - stated) > 0.5, angle, cause)
                 self.values[error][rows] = np.where(np.isnan(stated), derived, stated)
         own = {name: values[rows] for name, values in self.values.items()}
-        for fault in plausibility.faults(side, own):
+        for fault in plausibility.faults(side, own, in_file=bool(self.source.sha256)):
             self._refuse_fault(rows, fault)
         if "over_wires" in self.values:
             self._convert_wires(side, rows)
@@ -297,4 +297,6 @@ def inspect(readings: Readings, defaults: Defaults, resolve: Resolver) -> Batch:
         )
         work.notices.append(Note("characteristics_out_of_limits", text))
     bad_rows = sorted(work.bad_rows, key=lambda row: row.line)
-    return Batch(pieces, work.limits, readings.name, readings.sha256, measurements, bad_rows, work.notices)
+    # A file's name need not be valid text, as when an archive from Windows is unpacked on Linux.
+    name = readings.name.encode(errors="replace").decode()
+    return Batch(pieces, work.limits, name, readings.sha256, measurements, bad_rows, work.notices)

@@ -27,14 +27,18 @@ def diameters(side: ThreadSide) -> dict[str, Diameter]:
     return along | {"major_diameter": side.major_diameter, "minor_diameter": side.minor_diameter}
 
 
-def _size_fault(side: ThreadSide, column: str, values: Steps, low: float, high: float, usual: float) -> Fault:
+def _size_fault(
+    side: ThreadSide, column: str, values: Steps, low: float, high: float, usual: float, in_file: bool
+) -> Fault:
     def cause(value: float) -> str:
         if any(low <= value * 10.0**power <= high for power in (-3, -2, -1, 1, 2, 3)):
             advice = _("Is the decimal mark misplaced?")
         elif low <= value * 25.4 <= high:
             advice = _("If it is in inches, put the unit in the header or use --unit inch.")
-        elif low <= value + usual <= high and column != "over_wires":
+            advice = advice if in_file else _("Is it in inches?")
+        elif low <= value + usual <= high:
             advice = _("If it is a deviation from nominal, say so in the header or use --deviations.")
+            advice = advice if in_file else _("Is it a deviation from nominal?")
         else:
             advice = _("Check the reading and the designation.")
         text = _(
@@ -48,14 +52,14 @@ def _size_fault(side: ThreadSide, column: str, values: Steps, low: float, high: 
     return Fault(column, (values < low) | (values > high), cause)
 
 
-def _size_faults(side: ThreadSide, readings: Mapping[str, Steps]) -> Iterator[Fault]:
+def _size_faults(side: ThreadSide, readings: Mapping[str, Steps], in_file: bool) -> Iterator[Fault]:
     pitch = side.profile.pitch_nm / NM_PER_MM
     for column, diameter in diameters(side).items():
         if column in readings:
             sizes = [size for size in (diameter.nominal, diameter.min, diameter.max) if size is not None]
             margin = max(pitch, diameter.nominal / 10)
             low, high = min(sizes) - margin, max(sizes) + margin
-            yield _size_fault(side, column, readings[column], low, high, diameter.nominal)
+            yield _size_fault(side, column, readings[column], low, high, diameter.nominal, in_file)
 
 
 def _pitch_error_faults(side: ThreadSide, errors: Steps) -> Iterator[Fault]:
@@ -76,10 +80,10 @@ def _pitch_error_faults(side: ThreadSide, errors: Steps) -> Iterator[Fault]:
         )
 
 
-def faults(side: ThreadSide, readings: Mapping[str, Steps]) -> Iterator[Fault]:
-    """`readings` are in the input columns' own units."""
+def faults(side: ThreadSide, readings: Mapping[str, Steps], in_file: bool = False) -> Iterator[Fault]:
+    """`readings` are in the input columns' own units. Advice on headers and options is given only `in_file`."""
     pitch = side.profile.pitch_nm / NM_PER_MM
-    yield from _size_faults(side, readings)
+    yield from _size_faults(side, readings, in_file)
     if "pitch_error" in readings:
         yield from _pitch_error_faults(side, readings["pitch_error"])
     for column, nominal in (

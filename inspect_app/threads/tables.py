@@ -71,9 +71,15 @@ def errata(folder: str, standard: str, row: Row, symbol: str) -> tuple[Note, ...
     )
 
 
+def _figure(cell: str) -> Message | str:
+    """A decimal takes the reader's decimal mark, and keeps its digits."""
+    whole, point, decimals = cell.partition(".")
+    return Message("{whole}.{decimals}", whole=whole, decimals=decimals) if point else cell
+
+
 def _note(standard: str, erratum: Row) -> Note:
     where = {"source": source(standard, int(erratum["table"])), "place": erratum["place"]}
-    printed, used = erratum["printed"], erratum["used"]
+    printed, used = _figure(erratum["printed"]), _figure(erratum["used"])
     texts = {
         "corrected": Message(
             "Corrected figure: {place} is {used}. The scan of {source} has {printed}, "

@@ -90,3 +90,16 @@ def test_accounts_from_the_command_line(lab):
     assert accounts.signed_in(lab, token) is None
     assert run("users", "list", "--json").json == {"users": [{"name": "a", "role": "engineer"}]}
     assert [run("users", "remove", "a").status for _ in range(2)] == [0, 2]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_names_in_another_encoding_give_no_traceback(tmp_path):
+    name = "Партия".encode("cp1251").decode(errors="surrogateescape")
+    (tmp_path / f"{name}.csv").write_text("thread,d2\nM12-2r,11\n")
+    assert run("import", tmp_path / f"{name}.csv", "--json").json["added"] == 1
+    result = run("import", tmp_path / f"{name}.csv", "--lot", name)
+    assert (result.status, "encoding" in result.err) == (2, True)
+
+
+def test_an_erratum_takes_the_local_decimal_mark():
+    assert "1296,406" in run("limits", "S45 1320x20", "--lang", "ru").out.partition("Исправлен")[2]

@@ -105,3 +105,9 @@ def test_the_shared_cases_give_their_listed_results(shared, name):
         ("006", None, ["flank_angle"]),
     ]
     assert pieces[0]["measured_at"] == "2026-03-02T08:05:00"
+
+
+@pytest.mark.parametrize(("size", "question"), [(0.431, "in inches"), (0.02, "a deviation from nominal")])
+def test_a_typed_reading_gets_no_advice_on_headers(lab, size, question):
+    with pytest.raises(inspect_app.InputError, match=rf"Is it {question}\?$"):
+        lab.record(thread="M12-3p(2)", pitch_diameter=size)
