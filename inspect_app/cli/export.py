@@ -68,4 +68,4 @@ def export(
         result = exporting.export(lab, selection, form, content, characteristics)
         # Bytes keep the format's own line ends. A program that calls `main` may have put a text stream in place.
         click.echo(content.getvalue() if hasattr(sys.stdout, "buffer") else content.getvalue().decode(), nl=False)
-        warn([] if result.pieces or result.values else [result])
+        warn([] if (result.pieces or result.values) and result.reads_back else [result])

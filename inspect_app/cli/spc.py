@@ -134,8 +134,9 @@ def _from_file(
     )
     source = SeriesFile(file, options, wanted=tuple(filter(None, (given["value"], subgroup, size))))
     name = given["value"] or source.only_column()
-    if name is None or given["characteristic"]:
-        return source.pieces(lab, given["characteristic"], selection, Defaults(given["thread"], given["side"]))
+    if name is None or given["characteristic"] or source.is_of_pieces(name):
+        defaults = Defaults(given["thread"], given["side"])
+        return source.pieces(lab, given["characteristic"] or name, selection, defaults)
     series = source.values(lab, name, selection, subgroup, size, given["part"])
     if given["size"] and not size:
         return replace(series, frame=series.frame.assign(sample_size=shared.to_number(given["size"])))

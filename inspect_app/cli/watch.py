@@ -32,7 +32,7 @@ def _tell(report: "Report", as_json: bool) -> None:
                 "file": report.name,
                 "added": done.added if done else 0,
                 "skipped": done.skipped if done else 0,
-                "bad_rows": [{"file": report.name, **asdict(row)} for row in (done.bad_rows if done else ())],
+                "bad_rows": [{"file": report.name, **asdict(row)} for row in report.bad_rows],
                 "error": report.problem or None,
             }
         )

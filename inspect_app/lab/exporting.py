@@ -12,6 +12,7 @@ from inspect_app.errors import InputError
 from inspect_app.i18n import _
 from inspect_app.inspection.table import Judged
 from inspect_app.lab import Lab, records
+from inspect_app.readers import qdas
 from inspect_app.reports import exports, exports_dfq, pieces
 from inspect_app.reports.exports_formats import FORMATS
 from inspect_app.selection import Selection
@@ -23,11 +24,13 @@ _JSON_ROWS = 20_000
 class Exported:
     pieces: int
     values: int
+    reads_back: bool = True
 
     def __str__(self) -> str:
         text = _("Pieces exported: {count}.", count=self.pieces)
         others = _("Values of other characteristics exported: {count}.", count=self.values)
-        return f"{text} {others}" if self.values else text
+        too_large = _("The file has too many values to be imported again. For that, export it in parts or as Parquet.")
+        return " ".join([text] + [others] * bool(self.values) + [too_large] * (not self.reads_back))
 
 
 def export(lab: Lab, selection: Selection, form: str, file: BinaryIO, characteristics: bool = False) -> Exported:
@@ -40,8 +43,9 @@ def export(lab: Lab, selection: Selection, form: str, file: BinaryIO, characteri
         judged = records.by_id(lab, []) if characteristics else records.select(lab, selection)
         values = records.values_of(lab, None, selection) if characteristics or both else pd.DataFrame()
     if form == "dfq":
-        exports_dfq.write_dfq(judged.pieces, judged.limits, values, file)
-    elif form == "xlsx":
+        written = exports_dfq.write_dfq(judged.pieces, judged.limits, values, file)
+        return Exported(len(judged.pieces), len(values), reads_back=written <= qdas.MAX_VALUES)
+    if form == "xlsx":
         piece_table = None if characteristics else exports.piece_table(judged.pieces)
         exports.write_xlsx(
             piece_table, exports.measurement_table(values) if len(values) or characteristics else None, file

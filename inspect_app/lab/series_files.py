@@ -11,6 +11,7 @@ import pandas as pd
 from inspect_app import columns, readers
 from inspect_app.errors import InputError
 from inspect_app.i18n import Message, _
+from inspect_app.inspection import plausibility
 from inspect_app.inspection.batch import BadRowsError, Defaults
 from inspect_app.inspection.table import Judged
 from inspect_app.lab import Lab, importing, series
@@ -18,6 +19,8 @@ from inspect_app.lab.series import EXTRA, OF_THREADS, PITCH_DIAMETER, Series
 from inspect_app.notes import Note
 from inspect_app.readers import Readings, ReadOptions, Table, cells, files, long
 from inspect_app.readers.characteristics import listed
+from inspect_app.readers.headers import DIAMETERS, Header, read_header
+from inspect_app.readers.pieces import stated_unit
 from inspect_app.selection import Selection
 from inspect_app.store.baselines import Subject
 
@@ -53,6 +56,11 @@ class SeriesFile:
     def readings(self) -> Readings:
         return readers.read(self.source, self.options, self.name, self.description)
 
+    @cached_property
+    def characteristics(self) -> Readings:
+        """Without pieces, so that a doubt about one of those does not stop another characteristic's chart."""
+        return readers.read(self.source, replace(self.options, by_name=False), self.name, self.description)
+
     @property
     def by_characteristic(self) -> bool:
         """Whether each row is a value of a named characteristic, as CMM programs write them."""
@@ -61,7 +69,7 @@ class SeriesFile:
     def names(self) -> list[str]:
         """What can be charted, the likeliest first."""
         if self.by_characteristic or self.table is None:
-            values = self.readings.measurements
+            values = self.characteristics.measurements
             return list(values["characteristic"].unique()) if len(values) else []
         roles = dict(zip(self.table.headers, (each.role for each in self.table.meanings), strict=True))
         return sorted(
@@ -82,6 +90,18 @@ class SeriesFile:
             return table.headers[0] if len(table.headers) == 1 else "value"
         raise InputError(_("Name what to chart with --value: {names}.", names=listed(table.headers, 30)))
 
+    def is_of_pieces(self, name: str) -> bool:
+        """Whether `name` is a thread's reading that must be worked out, as from wires or deviations."""
+        if not series.thread_characteristic(name) or read_header(name).deviation:
+            return False
+        if self.table is not None and self.table.has(name):
+            own = self.table.meanings[self.table.place(name)]
+            deviations = own.role in DIAMETERS and (own.deviation or self.options.deviations)
+            return deviations and name not in self.table.headers
+        if self.by_characteristic:
+            return not series.matching(name, self.names()) and not self.readings.pieces.empty
+        return self.table is not None and any(map(self.table.playing, ("pitch_diameter", "over_wires")))
+
     def _has_decimals(self, name: str) -> bool:
         with suppress(InputError):
             return self.table is not None and bool((self.table.numbers(name) % 1 > 0).any())
@@ -100,7 +120,8 @@ class SeriesFile:
         table = self.table
         if table is None or (self.by_characteristic and not table.has(name)):
             return self._characteristic(name, selection, part)
-        frame = pd.DataFrame({"value": table.numbers(name), "line": table.lines})
+        values, unit, meaning = _column(table, name)
+        frame = pd.DataFrame({"value": values, "line": table.lines})
         for column in ("thread", "side", "characteristic", *columns.TEXT):
             if len(places := table.playing(column)) == 1:
                 frame[column] = table.read_text(places[0])
@@ -111,11 +132,10 @@ class SeriesFile:
         if sizes:
             frame["sample_size"] = table.numbers(sizes)
         frame = _of_lot(frame, selection, self.name)
-        header, unit = table.find(name), table.unit(name) or ""
-        found = Series(Subject(header), _in_time_order(frame), unit, notes=tuple(table.notices))
-        return self._with_threads(lab, found, selection, table.meanings[table.place(name)].role)
+        found = Series(Subject(table.find(name)), _in_time_order(frame), unit, notes=tuple(table.notices))
+        return self._with_threads(lab, found, selection, meaning)
 
-    def _with_threads(self, lab: Lab, found: Series, selection: Selection, role: str | None) -> Series:
+    def _with_threads(self, lab: Lab, found: Series, selection: Selection, meaning: Header) -> Series:
         """Keep the thread asked for, say if several remain, and give a single one's limits."""
         frame = found.frame
         kinds = [name for name in ("thread", "side") if name in frame]
@@ -131,14 +151,14 @@ class SeriesFile:
                 "This series mixes different threads, sides or characteristics, so its figures describe none of them."
             )
             return replace(found, notes=(*found.notes, Note("mixed_series", text)))
-        characteristic = PITCH_DIAMETER if role == "value" and selection.thread else role
+        characteristic = PITCH_DIAMETER if meaning.role == "value" and selection.thread else meaning.role
         if meant and meant[0].thread and characteristic in OF_THREADS:
             with suppress(InputError):
-                return _with_limits(lab, found, meant[0], characteristic)
+                return _with_limits(lab, found, meant[0], characteristic, meaning.deviation)
         return found
 
     def _characteristic(self, name: str, selection: Selection, part: str | None) -> Series:
-        readings = self.readings
+        readings = self.characteristics
         if readings.bad_rows:
             raise BadRowsError(self.name, readings.bad_rows)
         known = self.names()
@@ -171,7 +191,7 @@ class SeriesFile:
 
     def parts(self, name: str) -> list[str]:
         """The parts that have a characteristic of this name."""
-        values = self.readings.measurements if self.by_characteristic else pd.DataFrame()
+        values = self.characteristics.measurements if self.by_characteristic else pd.DataFrame()
         return (
             list(values.loc[values["characteristic"] == name, "part"].fillna("").unique()) if "part" in values else []
         )
@@ -199,6 +219,20 @@ class SeriesFile:
         return replace(found, notes=(*self.readings.notices, *found.notes))
 
 
+def _column(table: Table, name: str) -> tuple[np.ndarray, str, Header]:
+    """A column's values, their unit and its meaning. A thread's reading is in our unit, unless `name` has another."""
+    place, unit = table.place(name), table.unit(name)
+    meaning = table.meanings[place]
+    if meaning.role not in columns.UNITS:
+        return table.numbers(name), unit or "", meaning
+    given = stated_unit(table, place) or columns.UNITS[meaning.role]
+    unit = given if read_header(name).unit else columns.UNITS[meaning.role]
+    found = table.read_numbers(place, given, unit)
+    table.refuse(found.faults, table.headers[place])
+    deviation = meaning.role in DIAMETERS and (meaning.deviation or table.options.deviations)
+    return found.values, unit, replace(meaning, deviation=deviation)
+
+
 def _of_lot(frame: pd.DataFrame, selection: Selection, name: str) -> pd.DataFrame:
     if selection.lot is None:
         return frame
@@ -224,13 +258,19 @@ def _covers(selection: Selection, row: Selection) -> bool:
     return of_thread and selection.side in (None, row.side)
 
 
-def _with_limits(lab: Lab, found: Series, meant: Selection, characteristic: str) -> Series:
+def _with_limits(lab: Lab, found: Series, meant: Selection, characteristic: str, deviations: bool) -> Series:
     sides = [each for each in lab.limits(meant.thread or "").sides if each.side == meant.side]
     unit = columns.UNITS.get(characteristic, "mm")
-    if not sides or found.unit not in ("", unit):
+    scale = cells.factor(unit, found.unit or unit)
+    if not sides or scale is None:
         return found
     lsl, usl = series.limits_of(sides[0], characteristic)
-    # Deviations from nominal, and sizes in inches, are no match for these limits.
+    if deviations or scale != 1:
+        # The column keeps its own name, so that no baseline of sizes in millimetres is laid over it.
+        zero = plausibility.diameters(sides[0])[characteristic].nominal if deviations else 0
+        lsl, usl = (None if limit is None else round((limit - zero) * scale, 10) for limit in (lsl, usl))
+        return replace(found, lsl=lsl, usl=usl)
+    # Deviations from nominal, and sizes in inches, that do not say so are no match for these limits.
     if unit == "mm" and not 0.5 < found.frame["value"].median() / sides[0].pitch_diameter.nominal < 2:
         return found
     groups = sides[0].pitch_diameter.groups if characteristic == PITCH_DIAMETER else ()

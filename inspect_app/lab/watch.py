@@ -9,11 +9,11 @@ from pathlib import Path
 from inspect_app import readers
 from inspect_app.errors import InputError, StoreError
 from inspect_app.i18n import Message, _
-from inspect_app.inspection.batch import Batch, Defaults, pick_side
+from inspect_app.inspection.batch import BadRowsError, Batch, Defaults, pick_side
 from inspect_app.lab import Lab, importing, layouts
 from inspect_app.notes import Note
 from inspect_app.readers import files
-from inspect_app.readers.model import ReadOptions
+from inspect_app.readers.model import BadRow, ReadOptions
 from inspect_app.store import sources
 
 _WRITTEN_BY_LINES = (".csv", ".tsv", ".txt", ".dfq", ".dfx")
@@ -33,6 +33,8 @@ class Report:
     batch: Batch | None = None
     problem: str = ""
     notices: list[Note] = field(default_factory=list)
+    bad_rows: list[BadRow] = field(default_factory=list)
+    """Those that were left out, or that are the problem."""
 
 
 @dataclass
@@ -122,7 +124,8 @@ class Watcher:
         except StoreError as error:
             return _try_later(path, state, now, str(error))
         except InputError as error:
-            report = None if first_look else Report(path.name, problem=str(error))
+            bad_rows = error.bad_rows if isinstance(error, BadRowsError) else []
+            report = None if first_look else Report(path.name, problem=str(error), bad_rows=bad_rows)
         state.quiet_needed, state.problem = PATIENCE if first_look else 0, ""
         return report
 
@@ -139,7 +142,7 @@ class Watcher:
         if options != self.options:
             text = Message("It was read as the Import page remembers for files of this layout.")
             notices.append(Note("remembered_layout", text))
-        return Report(name, imported, batch, notices=notices)
+        return Report(name, imported, batch, notices=notices, bad_rows=batch.bad_rows)
 
 
 def _stamp(path: Path) -> Stamp:

@@ -1,9 +1,8 @@
 """Characteristics of a CMM file or a long table, gathered into the pieces of a thread."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,18 @@ import pandas as pd
 
 from inspect_app import columns
 from inspect_app.errors import InputError
-from inspect_app.i18n import LANGUAGES, Message, _, catalogue
+from inspect_app.i18n import N_, Message, _
 from inspect_app.notes import Note
 from inspect_app.readers import cells
-from inspect_app.readers.headers import DIAMETERS, READING_UNITS, Header, read_header, read_target, same_name
+from inspect_app.readers.headers import (
+    DIAMETERS,
+    READING_UNITS,
+    Header,
+    read_characteristic,
+    read_header,
+    read_target,
+    same_name,
+)
 from inspect_app.readers.model import (
     MEASUREMENT_NUMBERS,
     MEASUREMENT_TEXT,
@@ -23,6 +30,7 @@ from inspect_app.readers.model import (
     Readings,
     ReadOptions,
 )
+from inspect_app.readers.pieces import possible_readings
 
 _ERRORS = ("pitch_error", "flank_left_error", "flank_right_error")
 _JUDGED = {"pitch_diameter", "over_wires"}
@@ -87,6 +95,9 @@ def extract_pieces(readings: Readings, options: ReadOptions) -> Readings:
         return readings
     if readings.pieces.empty and (targets := _targets(readings, options)):
         readings = gather(readings, frame[frame["characteristic"].isin(targets)], targets, options)
+        decided = {*map(same_name, [*targets, *options.columns])}
+        others = [name for name in frame["characteristic"].dropna().unique() if same_name(name) not in decided]
+        readings.notices += possible_readings(others)
     measured = frame[frame["value"].notna()].drop(columns=_OF_PIECES_ONLY, errors="ignore")
     return replace(readings, measurements=measured.reset_index(drop=True))
 
@@ -118,17 +129,6 @@ def gather(readings: Readings, values: pd.DataFrame, targets: dict[str, Header],
     )
 
 
-@cache
-def _own_names() -> dict[str, str]:
-    """Each reading's code and its titles. Not a table's short headers: on a CMM, D2 may be just the second diameter."""
-    names = {same_name(column): column for column in READING_UNITS}
-    for column in READING_UNITS:
-        for code in LANGUAGES:
-            title = catalogue(code).get(columns.TITLES[column], columns.TITLES[column])
-            names[same_name(title)] = names[same_name(title.rpartition(",")[0])] = column
-    return names
-
-
 def _targets(readings: Readings, options: ReadOptions) -> dict[str, Header]:
     """The file's characteristics that are a thread's readings; none unless a pitch diameter is among them."""
     names = list(readings.measurements["characteristic"].dropna().unique())
@@ -142,10 +142,11 @@ def _targets(readings: Readings, options: ReadOptions) -> dict[str, Header]:
             missing[target.role] = name
     chosen = {name: target for name, target in asked.items() if target.role in READING_UNITS}
     taken = {target.role for target in chosen.values()}
-    for name in names:
-        column = _own_names().get(same_name(name))
-        if column and name not in asked and column not in taken:
-            chosen[name] = Header(column)
+    named = {name: read_characteristic(name) for name in names if options.by_name and name not in asked}
+    sizes = {own.role for own in named.values() if not own.deviation}
+    for name, own in named.items():
+        if own.role and own.role not in taken and not (own.deviation and own.role in sizes):
+            chosen[name] = Header(own.role, deviation=own.deviation)
 
     mapped = {target.role or "" for target in chosen.values()}
     for column in missing.keys() - mapped:
@@ -170,6 +171,18 @@ def _targets(readings: Readings, options: ReadOptions) -> dict[str, Header]:
 
 def listed(names: Sequence[str], most: int = 12) -> str:
     return ", ".join(map(cells.quoted, names[:most])) + (", …" if len(names) > most else "")
+
+
+def remark_notices(prefix: str, remarks: Mapping[str, Iterable[str]], templates: dict[str, str]) -> list[Note]:
+    """A notice for each remark on a CMM file, naming the characteristics that it is about."""
+    templates = templates | {
+        "unmeasured": N_("Entries without a measurement are left out: {names}."),
+        "no_limits": N_("The file's limits are incomplete or leave no tolerance, and are not used: {names}."),
+    }
+    return [
+        Note(f"{prefix}_{remark}", Message(templates[remark], names=listed(list(names))))
+        for remark, names in remarks.items()
+    ]
 
 
 def _in_our_units(

@@ -83,6 +83,7 @@ def _named_separator(given: str) -> str:
 
 
 def _any_grid(data: bytes, codec: str, separator: str, name: str) -> Grid:
+    limits.check_shape(max(data.count(b"\n"), data.count(b"\r")), 1, name)
     return from_rows(_records(io.TextIOWrapper(io.BytesIO(data), codec, newline=""), separator, name), name)
 
 
@@ -106,8 +107,6 @@ def _records(
                 yield line, row
                 width = len(row)
             line = reader.line_num + 1
-            if line > limits.MAX_ROWS:
-                limits.check_shape(line, 1, name)
     except csv.Error:
         if not trial:
             raise InputError(

@@ -53,8 +53,8 @@ _RUSSIAN_TITLES = {
 _PIECE_NAMES = {
     "thread": "thread designation, thread size, thread spec, обозначение резьбы",
     "side": "thread side, сторона, сторона резьбы",
-    "serial": "serial no, serial nr, serial num, s/n, sn, piece id, piece no, piece number, заводской номер, "
-    "заводской №, зав номер, серийный номер, серийный №, сер №, серийник",
+    "serial": "serial no, serial nr, serial num, s/n, sn, piece id, piece no, piece number, partnb, заводской номер, "
+    "заводской №, зав номер, серийный номер, серийный №, сер №, серийник, № шпильки, номер шпильки",
     "lot": "batch, lot no, lot number, lot id, batch no, batch number, batch id, номер партии, № партии, партия №",
     "subgroup": "subgroup no, subgroup number, выборка, номер выборки, № выборки, номер подгруппы, № подгруппы",
     "operator": "inspector, measured by, inspected by, оператор, контролер отк, исполнитель, измерил",
@@ -65,34 +65,31 @@ _PIECE_NAMES = {
     "date": "measurement date, inspection date, measured on, дата, дата измерения, дата контроля, дата замера",
     "time": "measurement time, inspection time, время, время измерения, время контроля, время замера",
     "pitch_diameter": "d2, д2, pd, pitch dia, pitch diam, effective diameter, simple pitch diameter, ср диаметр, "
-    "средн диаметр, сред диаметр, диаметр средний, dср, собственно средний диаметр, "
-    "pitch diameter middle, d2 middle, d2 mid, средний диаметр в середине, d2 в середине",
-    "pitch_error": "pitch deviation, pitch dev, pitch err, δp, dp, delta p, погрешность шага, ошибка шага, откл шага, "
+    "средн диаметр, сред диаметр, диаметр средний, dср, d2ср, собственно средний диаметр, "
+    "pitch diameter middle, d2 middle, d2 mid, средний диаметр в середине, d2 в середине, диаметр d2",
+    "pitch_error": "pitch deviation, pitch dev, pitch err, δp, δpn, δpz, dp, "
+    "delta p, погрешность шага, ошибка шага, откл шага, "
     "отклонения шага, накопленная погрешность шага, накопленное отклонение шага",
-    "major_diameter": "d, major dia, major diam, outside diameter, outer diameter, нар диаметр, диаметр наружный",
-    "minor_diameter": "d1, minor dia, minor diam, внутр диаметр, вн диаметр, диаметр внутренний",
+    "major_diameter": "d, major, major dia, major diam, outside diameter, outer diameter, нар диаметр, "
+    "диаметр наружный",
+    "minor_diameter": "d1, minor, minor dia, minor diam, внутр диаметр, вн диаметр, диаметр внутренний, диаметр d1",
     "pitch_diameter_start": "d2 start, d2 в начале, d2 начало, средний диаметр начало",
     "pitch_diameter_end": "d2 end, d2 в конце, d2 конец, средний диаметр конец",
     "over_wires": "measurement over wires, size over wires, mow, over balls, between balls, по проволочкам, "
     "размер по роликам, размер по шарикам, размер м",
-    "wire_diameter": "wire, wire dia, wire size, ball diameter, диаметр проволочек, проволочка, диаметр шарика",
+    "wire_diameter": "wire, wire dia, wire size, ball diameter, диаметр проволочек, проволочка, диаметр шарика, "
+    "dп, dпр",
     "coated": "coating, plated, с покрытием",
     "uncertainty": "expanded uncertainty, measurement uncertainty, расширенная неопределенность, "
     "неопределенность измерения, неопределенность измерений",
     "decision_rule": "правило решения",
 }
-for _side, _of, _short, _plain in (("left", "левой", "лев", "левый"), ("right", "правой", "прав", "правый")):
-    _PIECE_NAMES[f"flank_{_side}_angle"] = (
-        f"{_side} flank, flank {_side}, {_side} angle, {_side} half angle, flank angle {_side}, half angle {_side}, "
-        f"угол наклона {_of} стороны, угол {_of} боковой стороны, {_plain} угол, угол {_plain}, угол {_short}, "
-        f"половина угла {_short}, α/2 {_side}, α/2 {_short}"
-    )
-    _PIECE_NAMES[f"flank_{_side}_error"] = f"flank error {_side}, отклонение {_of} стороны, откл угла {_of} стороны"
 
 # A long table has a row for each characteristic; a gauge study has a part, an appraiser, a trial and a value.
 _OTHER_NAMES = {
     "characteristic": "characteristic name, name, dimension, dim, parameter, характеристика, параметр, наименование, "
-    "наименование параметра, контролируемый параметр, название, имя",
+    "наименование параметра, контролируемый параметр, наименование контролируемого параметра, "
+    "контролируемый размер, наименование размера, наименование показателя, показатель, название, имя",
     "feature": "feature name, element, элемент",
     "axis": "ax, ось",
     "value": "actual, act, actual value, measured, meas, measured value, measurement, reading, значение, факт, "
@@ -110,9 +107,10 @@ _OTHER_NAMES = {
     "upper": "upper limit, usl, max, maximum, верхний предел, верхняя граница, макс, наибольший",
     "lower": "lower limit, lsl, min, minimum, нижний предел, нижняя граница, мин, наименьший",
     "unit": "units, uom, единица, единицы, ед изм, единица измерения",
-    "part": "part name, part no, part number, part id, деталь, изделие, номер детали, № детали, образец",
+    "part": "part name, part no, part number, part id, planid, деталь, изделие, номер детали, № детали, образец",
     "appraiser": "оценщик",
-    "trial": "repeat, replicate, run, попытка, повтор, повторение, серия, опыт, номер попытки, № попытки",
+    "trial": "repeat, replicate, run, попытка, повтор, повторение, серия, опыт, номер попытки, № попытки, "
+    "номер измерения, № измерения, номер замера, № замера",
     "verdict": "status, статус",
 }
 # These name the column only where no other header does.
@@ -120,7 +118,7 @@ _WEAK_NAMES = {
     "thread": "designation, обозначение",
     "serial": "№, nr, number, номер, piece",
     "subgroup": "sample, sample no",
-    "value": "result, результат",
+    "value": "result, результат, размер",
 }
 
 OTHER_TITLES = {
@@ -144,21 +142,37 @@ OTHER_TITLES = {
 }
 TARGETS = (*columns.INPUTS, *OTHER_TITLES, "appraiser", "trial", "verdict", IGNORE)
 
-_LOOK_ALIKES = str.maketrans("авсенкмортху", "abcehkmoptxy")
+_CYRILLIC, _LATIN = "авсенкмортху", "abcehkmoptxy"
+_LOOK_ALIKES = str.maketrans(_CYRILLIC + "д", _LATIN + "d")
 _TOKEN = re.compile(r"[^\W_δ∆]+|[δ∆°'\"%]")
-_FILLERS = "measured actual thread value of the резьбы измеренный фактический действительный значение факт"
-_DEVIATION_WORDS = "deviation dev error delta δ ∆ отклонение отклонения откл погрешность"
-_SYMBOLS = "d2 d1 d δ p m u"
-# After "deviation of", Russian puts the column's name in the genitive.
-_NOMINATIVE = {
-    "среднего": "средний",
-    "наружного": "наружный",
-    "внутреннего": "внутренний",
-    "диаметра": "диаметр",
-    "угла": "угол",
-    "левого": "левый",
-    "правого": "правый",
+_FILLERS = (
+    "measured meas actual act thread value of the резьбы шпильки гнезда измеренный измеренное фактический "
+    "фактическое фактически действительный действительное значение факт изм"
+)
+_DEVIATION_WORDS = "deviation dev error err delta δ ∆ отклонение отклонения откл погрешность ошибка"
+_SYMBOLS = "d2 d1 d δ p m u д2 д1 д р м"
+# These make a column the drawing's figure and not a reading.
+_DRAWING_WORDS = (
+    r"nom|nominal|tol|tolerances?|limits?|[ul]sl|min|max|minimum|maximum|target|spec\w*|drawing|required|"
+    r"ном|номин\w*|допус\w*|предел\w*|мин|макс|чертеж\w*|требован\w*|норма|нд|кд"
+)
+_READING_WORDS = r"pitch|lead|flanks?|major|minor|taper|[dд][1-4]|δ|α|шага?|угол|угла|конусность"
+# One form of the words that are abbreviated or inflected.
+_FORMS = {
+    form: word
+    for word, forms in {
+        "диаметр": "диаметра диам diameter dia diam ø",
+        "средний": "среднего средн сред ср",
+        "наружный": "наружного наружн наруж нар",
+        "внутренний": "внутреннего внутрен внутр вн",
+        "left": "l левый левая левой левого левое лев слева л",
+        "right": "r правый правая правой правого правое прав пр справа п",
+    }.items()
+    for form in forms.split()
 }
+_ACCUMULATED = " cumulative accumulated cum total накопленная накопленное накопл на длине свинчивания"
+_ANGLE_WORDS = "angle flank угол угла стороны стор α"
+_FLANK_WORDS = f"{_ANGLE_WORDS} half side profile 2 половина половины профиля наклона боковой сторона"
 
 
 @dataclass(frozen=True)
@@ -176,7 +190,16 @@ class Header:
 def _tokens(text: str) -> list[str]:
     text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:200])).replace("#", " no ").strip("'")
     text = re.sub(r"±|\+/?-", " plusminus ", text).replace("+", " plus ")
-    return _TOKEN.findall(re.sub(r"^-|-$|\(-\)|-(?= ?[,(\[])", " minus ", text))
+    text = re.sub("[ø⌀∅]", " ø ", text.replace("∆", "δ"))
+    return list(map(_in_one_script, _TOKEN.findall(re.sub(r"^-|-$|\(-\)|-(?= ?[,(\[])", " minus ", text))))
+
+
+def _in_one_script(word: str) -> str:
+    """Mend a word in which some letters were typed on the other keyboard layout."""
+    if not (re.search("[a-z]", word) and re.search("[а-я]", word)):
+        return word
+    russian = word.translate(str.maketrans(_LATIN, _CYRILLIC))
+    return word.translate(str.maketrans(_CYRILLIC, _LATIN)) if re.search("[a-z]", russian) else russian
 
 
 def _key(tokens: list[str]) -> str:
@@ -190,6 +213,8 @@ def same_name(text: str) -> str:
 
 def _split_unit(text: str) -> tuple[list[str], str | None]:
     tokens = _tokens(text) + (["'"] if fold(text).endswith("'") and not fold(text).startswith("'") else [])
+    if len(tokens) > 2 and tokens[-2] in UNIT_NAMES and tokens[-1] in _FILLERS.split() and len(tokens[-2]) > 1:
+        tokens[-2:] = tokens[-1], tokens[-2]  # "d2, mm, actual"
     if len(tokens) < 2 or tokens[-1] not in UNIT_NAMES:
         return tokens, None
     unit = UNIT_NAMES[tokens.pop()]
@@ -215,24 +240,49 @@ def _without(tokens: list[str], words: str) -> list[str]:
     return [token for token in tokens if token not in words.split()]
 
 
+def _words(tokens: list[str]) -> frozenset[str]:
+    return frozenset(_FORMS.get(token, token) for token in tokens)
+
+
+@cache
+def _known_readings() -> dict[frozenset[str], str]:
+    """The readings' names as sets of words, so that their order and form do not matter."""
+    return {
+        _words(_tokens(name)): role
+        for role in READING_UNITS
+        for name in (role, _RUSSIAN_TITLES[role], *_PIECE_NAMES.get(role, role).split(","))
+    }
+
+
+def _reading_named(tokens: list[str]) -> str | None:
+    """A symbol may only repeat what the words say: "max d2" is another thing."""
+    for each in (tokens, _without(tokens, _SYMBOLS)):
+        role = _known().get(_key(each), Header()).role or _known_readings().get(_words(each))
+        if role in READING_UNITS:
+            return role
+    words = _words(tokens)
+    if words & set(_ANGLE_WORDS.split()) and (side := words - set(_FLANK_WORDS.split())) in ({"left"}, {"right"}):
+        return f"flank_{min(side)}_angle"
+    return None
+
+
 def _look_up(tokens: list[str]) -> Header | None:
-    plain = _without(tokens, _FILLERS)
     if found := _known().get(_key(tokens)):
         return found
-    for words in (plain, _without(plain, _SYMBOLS)):
-        found = _known().get(_key(words))
-        # A symbol may only repeat what the words say: "deviation d2" and "max d2" are other things.
-        if found and found.role in READING_UNITS and not ("δ" in plain and found.role != "pitch_error"):
-            return found
-    plain = [_NOMINATIVE.get(token, token) for token in _without(plain, "from nominal от номинала")]
+    plain = _without(tokens, _FILLERS)
+    role = _reading_named(plain)
+    if role and (role == "pitch_error" or "δ" not in plain):
+        return Header(role)
+    plain = _without(plain, "from nominal от номинала") if {"from", "от"} & set(plain) else plain
     subject = _without(plain, _DEVIATION_WORDS)
-    for words in (subject, _without(subject, _SYMBOLS)):
-        found = _known().get(_key(words)) if subject != plain else None
-        if found and found.role in DIAMETERS:
-            return replace(found, deviation=True)
-        if found and found.role in columns.ANGLES:
-            return Header(columns.ANGLES[found.role])
-    return None
+    if subject == plain:
+        return None
+    if _without(subject, _SYMBOLS + _ACCUMULATED) in (["pitch"], ["lead"], ["шага"], ["шаг"]):
+        return Header("pitch_error")
+    role = _reading_named(subject)
+    if role in DIAMETERS:
+        return Header(role, deviation=True)
+    return Header(columns.ANGLES[role]) if role in columns.ANGLES else None
 
 
 @lru_cache(maxsize=4096)
@@ -241,7 +291,7 @@ def read_header(text: str) -> Header:
     tokens, unit = _split_unit(text)
     if unit and (whole := _known().get(_key(_tokens(text)))) and whole.role == "over_wires" and unit == "m":
         return whole  # M is the symbol of a reading over wires
-    found = _look_up(tokens)
+    found = Header("uncertainty") if (tokens, unit) == (["u"], "µm") else _look_up(tokens)
     if found is None:
         halves = {read_header(half).role for half in text.split("/")} if text.count("/") == 1 else {None}
         return Header(halves.pop() if len(halves) == 1 and not halves & set(READING_UNITS) else None, unit)
@@ -252,6 +302,30 @@ def read_header(text: str) -> Header:
     if unit and found.role in (*columns.INPUTS, "date", "time"):
         return Header(None, unit)  # "Time, min" is no clock time
     return replace(found, unit=unit)
+
+
+def is_of_drawing(text: str) -> bool:
+    """Whether a header names a nominal size or a limit."""
+    tokens = _tokens(text)
+    if set(tokens) & set(_ANGLE_WORDS.split()):
+        tokens = _split_unit(text)[0]  # here "min" is a unit
+    return any(re.fullmatch(_DRAWING_WORDS, token) for token in tokens)
+
+
+def resembles_reading(text: str) -> bool:
+    """Whether a name that is not judged may yet be that of a thread's reading."""
+    tokens = _tokens(text)
+    diameter = "диаметр" in _words(tokens) and _words(tokens) & {"средний", "наружный", "внутренний"}
+    named = read_header(text).role in READING_UNITS or any(re.fullmatch(_READING_WORDS, each) for each in tokens)
+    return bool(named or diameter) and not is_of_drawing(text)
+
+
+def read_characteristic(name: str) -> Header:
+    """What a CMM's name for a characteristic says. There D2 may be just the second diameter, so it must be in words."""
+    own, words = read_header(name), _without(_split_unit(name)[0], f"{_FILLERS} {_SYMBOLS}")
+    of_any_part = {"outside", "outer", "ball"} & set(words) or _words(words) - {"left", "right"} <= {"angle", "угол"}
+    in_words = (len(words) > 1 and not of_any_part) or same_name(name) == same_name(own.role or "")
+    return own if own.role in READING_UNITS and in_words else Header()
 
 
 def read_target(target: str) -> Header:

@@ -11,7 +11,15 @@ from inspect_app.i18n import N_, Message, _
 from inspect_app.notes import Note
 from inspect_app.readers.cells import UNIT_NAMES, fold, quantity, quoted
 from inspect_app.readers.grid import Column, Grid, Integers, Mask, as_mask, raw_bytes
-from inspect_app.readers.headers import READING_UNITS, Header, Vocabulary, is_unit, read_header, same_name
+from inspect_app.readers.headers import (
+    READING_UNITS,
+    Header,
+    Vocabulary,
+    is_of_drawing,
+    is_unit,
+    read_header,
+    same_name,
+)
 
 HEAD_ROWS = 100
 """The header is looked for in this many rows that are not empty."""
@@ -105,7 +113,11 @@ def _whole_heading(rows: list[list[str]], valued: list[bool], start: int, vocabu
         if upper >= 0 and upper + 1 < len(rows) and not valued[upper] and not valued[upper + 1]:
             joined = _two_tiers(rows[upper], rows[upper + 1])
             spans = upper == start and any(low and not top for top, low in zip(*rows[upper : upper + 2], strict=True))
-            if spans or _score(joined, vocabulary) > max(_score(row, vocabulary) for row in rows[upper : upper + 2]):
+            own, above, below = (_score(row, vocabulary) for row in (joined, *rows[upper : upper + 2]))
+            # Under a whole header, a first row without a number is a bad row and not a second tier.
+            spans = spans and (own >= above or not all(read_header(top).role for top in rows[upper] if top))
+            qualified = any(map(is_of_drawing, rows[upper])) and _is_over_readings(*rows[upper : upper + 2])
+            if spans or qualified or own > max(above, below):
                 names, start, stop = joined, upper, upper + 2
                 break
     for row in rows[stop : stop + 3]:
@@ -118,6 +130,14 @@ def _whole_heading(rows: list[list[str]], valued: list[bool], start: int, vocabu
     return Heading([" ".join(name.split()) for name in names], start, stop, _score(names, vocabulary))
 
 
+def _is_over_readings(upper: list[str], lower: list[str]) -> bool:
+    """Whether "Drawing" stands over a reading's name, as a tier of the header and not as a title."""
+    tiers = [(top, low) for top, low in zip(upper, lower, strict=True) if top]
+    return len(tiers) > 1 and any(
+        is_of_drawing(top) and len(top.split()) < 4 and read_header(low).role in READING_UNITS for top, low in tiers
+    )
+
+
 def _two_tiers(upper: list[str], lower: list[str]) -> list[str]:
     names, above = [], ""
     for top, bottom in zip(upper, lower, strict=True):
@@ -126,7 +146,8 @@ def _two_tiers(upper: list[str], lower: list[str]) -> list[str]:
         subject, unit = (subject, f",{unit}") if comma and fold(unit) in UNIT_NAMES else (above, "")
         name = f"{subject} {bottom}".strip() + unit
         # "Results" above "Pitch diameter" adds nothing, but "Nominal" does.
-        if read_header(bottom).role and not read_header(name).role and not read_header(subject).role:
+        qualifies = read_header(subject).role or (is_of_drawing(subject) and read_header(bottom).role in READING_UNITS)
+        if read_header(bottom).role and not read_header(name).role and not qualifies:
             name = bottom + unit
         names.append(name)
     return names
@@ -192,12 +213,16 @@ def _repeated_headers(body: Grid, names: list[str], headers: list[Header], name:
 
 def _totals(body: Grid, names: list[str], headers: list[Header], name: str) -> Mask:
     totals, first = np.zeros(len(body), bool), np.ones(len(body), bool)
+    roles = [header.role for header in headers]
+    serials = body.columns[roles.index("serial")] if "serial" in roles else None
     for column, header in zip(body.columns, headers, strict=True):
         if header.role == "verdict" or (not first.any() and header.role != "serial"):
             continue
         labelled = _matching(column, _TOTAL) & (first | (header.role == "serial"))
-        if header.role in _NAME_ROLES:
-            for index in np.flatnonzero(labelled).tolist():
+        for index in np.flatnonzero(labelled).tolist():
+            if header.role == "serial" and roles[0] == "id" and body.columns[0].cell(index).isdigit():
+                labelled[index] = False  # a record of our own export
+            elif header.role in _NAME_ROLES or (header.role is None and serials and serials.cell(index).isalnum()):
                 labelled[index] = bool(_TOTAL_AMONG_NAMES.fullmatch(column.cell(index)))
         totals |= labelled
         first &= ~column.filled()
@@ -246,13 +271,34 @@ def _remarks(body: Grid, names: list[str], headers: list[Header], name: str) -> 
         cells = [cell for cell in row if cell]
         measured = [row[place] for place in readings] if readings else [cell for cell in row if quantity(cell)]
         figures = [cell for cell in measured if cell != cells[0] and re.search("[0-9]", cell) and not _DATE.match(cell)]
+        if any("___" in cell for cell in cells) and not any(map(quantity, measured)):
+            remarks[index] = True  # a line to sign on
+            continue
         if figures or not _REMARK.match(cells[0]):
             break
         if row[0] and re.sub("[0-9]+", "", row[0]) == re.sub("[0-9]+", "", body.columns[0].cell(0)):
             break  # "Stud 12", named as the first piece is
         if len(cells) == sum(map(bool, names)) and ":" not in cells[0] and cells[0][0] not in "#-=_*":
             break  # a full row, with words in place of its reading
-        if len(cells) > 1 and any(map(is_value, row[:1])):
+        if len(cells) > 1 and (is_value(row[0]) or _is_like_those_above(body, index, headers)):
             break
         remarks[index] = True
     return remarks
+
+
+def _is_like_those_above(body: Grid, index: int, headers: list[Header]) -> bool:
+    """Whether a row without a reading shows two signs of being a piece. A signature may show one by chance."""
+    row, signs = body.row(index), 0
+    label = next(filter(None, row))
+    for column, header, cell in zip(body.columns, headers, row, strict=True):
+        if not cell or header.role is None or _DATE.match(cell):
+            continue
+        above = column.cells[max(index - HEAD_ROWS, 0) : index].to_pylist()
+        if header.role in (*READING_UNITS, "value"):
+            signs += cell != label
+        elif header.role == "serial":
+            follows = cell.isdecimal() and len(cell) < 20 and str(int(cell) - 1) == (above[-1] or "").lstrip("0")
+            signs += bool(re.search("[0-9]", cell)) + follows
+        else:
+            signs += cell in above or is_value(cell)
+    return signs > 1 and not label.endswith(":")

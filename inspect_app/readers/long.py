@@ -7,6 +7,7 @@ from inspect_app.i18n import Message, _
 from inspect_app.notes import Note
 from inspect_app.readers import cells
 from inspect_app.readers.grid import Floats
+from inspect_app.readers.headers import Header
 from inspect_app.readers.model import Readings
 from inspect_app.readers.pieces import OPTION_UNITS, Reader
 from inspect_app.readers.table import Table
@@ -15,13 +16,20 @@ from inspect_app.readers.table import Table
 def is_long(table: Table) -> bool:
     roles = {own.role for own in table.meanings}
     valued = "value" in roles or roles >= {"nominal", "deviation"}
-    return valued and bool(roles & {"characteristic", "feature"}) and not roles & {"pitch_diameter", "over_wires"}
+    named = bool(roles & {"characteristic", "feature"}) or roles >= {"id", "nominal", "value"}
+    return valued and named and not roles & {"pitch_diameter", "over_wires"}
 
 
 def read_measurements(table: Table, sha256: str) -> Readings:
     reader = Reader(table)
+    characteristics = names(reader)
+    for serial in table.playing("serial"):
+        # Over several characteristics, a "№" that never repeats counts rows and not pieces.
+        numbers = table.read_text(serial)
+        if table.meanings[serial].weak and characteristics.nunique() > 1 and numbers.nunique() == len(table):
+            table.meanings[serial] = Header()
     frame = pd.DataFrame(reader.context())
-    frame["characteristic"] = names(reader)
+    frame["characteristic"] = characteristics
     if (place := reader.take("part")) is not None:
         frame["part"] = table.read_text(place)
     valued = reader.take("value")
@@ -55,8 +63,13 @@ def read_measurements(table: Table, sha256: str) -> Readings:
 def names(reader: Reader) -> pd.Series:
     """A circle's X, Y and diameter share one feature name, so all that names a row goes into its name."""
     places = [reader.take(role) for role in ("feature", "characteristic", "axis")]
+    if places[:2] == [None, None]:
+        places[0] = reader.take("id")  # as Calypso's tables name it
     whole, *others = (reader.table.read_text(place) for place in places if place is not None)
     for other in others:
+        # A feature may be named in its first row only. Two features' Y must not become one characteristic.
+        shared = whole.ffill().groupby(other).transform("nunique") > 1
+        whole = whole.mask(shared, whole.ffill())
         whole = (whole + " " + other).where(whole != other, whole).fillna(whole).fillna(other)
     return whole
 
@@ -148,7 +161,7 @@ def _single_tolerances(figures: _Figures, nominal: Floats) -> tuple[Floats, Floa
 def _check_rows(reader: Reader, frame: pd.DataFrame, place: int) -> None:
     for rows, cause in (
         (frame["characteristic"].isna(), _("the characteristic has no name")),
-        (frame["value"].isna(), _("the value is missing")),
+        (~reader.table.body.columns[place].filled(), _("the value is missing")),
         (frame["lower"] > frame["upper"], _("the lower limit is above the upper one")),
     ):
         reader.fault(place, dict.fromkeys(set(np.flatnonzero(rows).tolist()) - reader.faulty_rows(), cause))

@@ -32,6 +32,8 @@ class ReadOptions:
     """A header, or a characteristic of a CMM file, to the input column that it holds."""
     limits: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
     """A further column, such as a stud's length, to its lower and upper limit: it is read as a characteristic."""
+    by_name: bool = True
+    """Characteristics that are named as a thread's readings make pieces without being mapped."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from inspect_app.i18n import Message, _
 from inspect_app.notes import Note
 from inspect_app.readers import cells
 from inspect_app.readers.grid import Floats, as_mask, distinct
-from inspect_app.readers.headers import DIAMETERS, READING_UNITS, column_title, same_name
+from inspect_app.readers.headers import DIAMETERS, READING_UNITS, column_title, resembles_reading, same_name
 from inspect_app.readers.model import MEASUREMENT_TEXT, AmbiguousError, BadRow, Readings
 from inspect_app.readers.table import Table
 from inspect_app.threads.model import Side
@@ -43,16 +44,18 @@ class Reader:
             same = table.body.columns[other].cells.equals(table.body.columns[first].cells)
             if not same or table.meanings[other] != table.meanings[first]:
                 raise table.two_headers([first, other], column_title(role))
-        if table.meanings[first].weak:
-            text = Message(
-                "{header} was taken for the column “{column}”.",
-                header=cells.quoted(table.headers[first]),
-                column=column_title(role),
-            )
-            table.notify(Note("assumed_column", text))
         self.used.update(places)
         self.taken[role] = first
-        return first
+        return self.assume(first, role) if table.meanings[first].weak else first
+
+    def assume(self, place: int, role: str) -> int:
+        """Take a column whose header leaves its role in doubt, and say so."""
+        header = cells.quoted(self.table.headers[place])
+        text = Message("{header} was taken for the column “{column}”.", header=header, column=column_title(role))
+        self.table.notify(Note("assumed_column", text))
+        self.used.add(place)
+        self.taken[role] = place
+        return place
 
     def fault(self, place: int, faults: dict[int, str]) -> None:
         header = self.table.headers[place]
@@ -114,12 +117,16 @@ class Reader:
     def _matches(self, place: int, pattern: str) -> bool:
         return bool(as_mask(pc.match_substring_regex(self.table.body.columns[place].cells[:1000], pattern)).any())
 
+    @property
+    def is_export(self) -> bool:
+        return {own.role for own in self.table.meanings} >= {"verdict", "reasons"}
+
     def unused(self) -> list[int]:
         """Columns that nothing has taken, less the results in one of our own exports."""
         meanings = self.table.meanings
         results = {place for place, own in enumerate(meanings) if own.role in columns.RESULTS}
-        ours = {meanings[place].role for place in results} >= {"verdict", "reasons"}
-        return [place for place in range(len(meanings)) if place not in self.used and not (ours and place in results)]
+        passed = self.used | results if self.is_export else self.used
+        return [place for place in range(len(meanings)) if place not in passed]
 
     def readings(self, sha256: str, pieces: pd.DataFrame, measurements: pd.DataFrame) -> Readings:
         table = self.table
@@ -139,6 +146,12 @@ class Reader:
 def read_pieces(table: Table, sha256: str) -> Readings:
     reader = Reader(table)
     found = reader.context()
+    if "serial" not in found and (place := _piece_numbers(table)) is not None:
+        found["serial"] = table.read_text(reader.assume(place, "serial"))
+    if "lot" in found and not reader.is_export and 0 < (count := int(found["lot"].isna().sum())) < len(table):
+        # Saving merged cells as CSV leaves a lot in its first row only.
+        text = Message("Rows with no lot: {count}. An empty cell is not filled from the row above.", count=count)
+        table.notify(Note("lot_missing", text))
     deviations = set()
     for role in READING_UNITS:
         if (place := reader.take(role)) is not None:
@@ -151,6 +164,8 @@ def read_pieces(table: Table, sha256: str) -> Readings:
         pieces["extra"] = _extra(table, unknown)
         names = ", ".join(cells.quoted(table.headers[place]) for place in unknown[:30])
         table.notify(Note("unknown_columns", Message("Kept as text, but not judged: {columns}.", columns=names)))
+        open_places = (place for place in unknown if table.meanings[place].role is None)
+        table.notify(*possible_readings([table.headers[each] for each in open_places if _has_figures(table, each)]))
     for header in table.options.columns:
         if same_name(header) not in map(same_name, table.headers):
             text = Message("The file has no header {header}, so its mapping was not used.", header=cells.quoted(header))
@@ -166,12 +181,39 @@ def read_pieces(table: Table, sha256: str) -> Readings:
     return readings
 
 
+def _piece_numbers(table: Table) -> int | None:
+    """A part number that is another in every row is the piece's and not the drawing's."""
+    places = table.playing("part")
+    if len(places) != 1 or len(table) < 2 or table.meanings[places[0]].mapped:
+        return None
+    return places[0] if len(table.body.columns[places[0]].cells.unique().drop_null()) == len(table) else None
+
+
+def possible_readings(names: Sequence[str]) -> list[Note]:
+    """A piece must not pass unnoticed on a reading that nobody has judged."""
+    if not (suspects := [name for name in names if resembles_reading(name)]):
+        return []
+    text = Message(
+        "These may be readings of the thread, but no verdict includes them: {names}. To have one judged, map it: "
+        '--column "{name}=COLUMN".',
+        names=", ".join(map(cells.quoted, suspects[:30])),
+        name=suspects[0],
+    )
+    return [Note("possible_readings", text)]
+
+
+def stated_unit(table: Table, place: int) -> str | None:
+    """The unit that a reading's header, or else the user, gives it."""
+    own, option = table.meanings[place], table.options.unit
+    # Deviations in µm may stand beside wires in mm.
+    if not own.unit and option and READING_UNITS[own.role or ""] == "mm" and (own.role in DIAMETERS or option != "um"):
+        return OPTION_UNITS[option]
+    return own.unit
+
+
 def _reading(reader: Reader, role: str, place: int) -> Floats:
     table, target = reader.table, READING_UNITS[role]
-    unit = table.meanings[place].unit
-    # Deviations in µm may stand beside wires in mm.
-    if not unit and table.options.unit and target == "mm" and (role in DIAMETERS or table.options.unit != "um"):
-        unit = OPTION_UNITS[table.options.unit]
+    unit = stated_unit(table, place)
     named = unit or table.spellings(place).commonest_unit()
     values = reader.numbers(place, unit or target, target)
     if target == "mm" and (unit or target) != "µm":
@@ -179,6 +221,10 @@ def _reading(reader: Reader, role: str, place: int) -> Floats:
     if not named and target in ("µm", "′"):
         _check_scale(table, role, place, values)
     return values
+
+
+def _has_figures(table: Table, place: int) -> bool:
+    return any(cells.quantity(cell) for cell in table.body.columns[place].cells.drop_null()[:20].to_pylist())
 
 
 def _check_split_decimals(table: Table, place: int, values: Floats) -> None:
@@ -205,9 +251,8 @@ def _check_split_decimals(table: Table, place: int, values: Floats) -> None:
 def _check_scale(table: Table, role: str, place: int, values: Floats) -> None:
     """An error of 0.017 with no unit is more likely millimetres than micrometres, and would pass as the latter."""
     unit, header = READING_UNITS[role], table.headers[place]
-    larger, threshold = ("mm", 0.1) if unit == "µm" else ("°", 1.0)
     largest = np.fmax.reduce(np.abs(values), initial=0.0)
-    if not 0 < largest < threshold:
+    if not 0 < largest < 1:
         return
     text = Message(
         "{header} names no unit, and its values are small for {unit}. Put the unit in the header, or use --column "
@@ -216,9 +261,9 @@ def _check_scale(table: Table, role: str, place: int, values: Floats) -> None:
         plain=header,
         unit=unit,
         column=role,
-        larger="deg" if larger == "°" else larger,
+        larger="mm" if unit == "µm" else "deg",
     )
-    if unit == "µm" and header != role:
+    if same_name(header) != same_name(role):
         raise AmbiguousError(f"{table.name}: {text}", "columns")
     table.notify(Note("small_values", text))
 

@@ -12,11 +12,17 @@ from typing import Any
 
 from inspect_app import columns
 from inspect_app.errors import InputError
-from inspect_app.i18n import Message, _
+from inspect_app.i18n import N_, _
 from inspect_app.notes import Note
 from inspect_app.readers import qdas_syntax as k
 from inspect_app.readers.cells import quoted
-from inspect_app.readers.characteristics import distinct_names, extract_pieces, gather, listed, measurement_frame
+from inspect_app.readers.characteristics import (
+    distinct_names,
+    extract_pieces,
+    gather,
+    measurement_frame,
+    remark_notices,
+)
 from inspect_app.readers.headers import IGNORE, Header
 from inspect_app.readers.limits import check_file_size
 from inspect_app.readers.model import BadRow, Readings, ReadOptions
@@ -259,23 +265,13 @@ class _Reader:
             self._remarks[remark][name] = None
 
     def notices(self) -> list[Note]:
-        names = {remark: listed(list(each)) for remark, each in self._remarks.items()}.get
         texts = {
-            "unmeasured": Message("Entries without a measurement are left out: {names}.", names=names("unmeasured")),
-            "no_limits": Message(
-                "The file's limits are incomplete or leave no tolerance, and are not used: {names}.",
-                names=names("no_limits"),
-            ),
-            "limit_type": Message(
-                "A limit is given, yet its type says that there is none. The limit is used: {names}.",
-                names=names("limit_type"),
-            ),
-            "attribute": Message(
-                "Some values carry a special attribute (K0002) and are read as measurements. Check them: {names}.",
-                names=names("attribute"),
+            "limit_type": N_("A limit is given, yet its type says that there is none. The limit is used: {names}."),
+            "attribute": N_(
+                "Some values carry a special attribute (K0002) and are read as measurements. Check them: {names}."
             ),
         }
-        return [Note(f"qdas_{remark}", texts[remark]) for remark in self._remarks]
+        return remark_notices("qdas", self._remarks, texts)
 
 
 def _measured(keys: k.Keys) -> Row:

@@ -14,10 +14,16 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from inspect_app.errors import InputError
-from inspect_app.i18n import Message, _
+from inspect_app.i18n import N_, _
 from inspect_app.notes import Note
 from inspect_app.readers.cells import quoted
-from inspect_app.readers.characteristics import distinct_names, extract_pieces, listed, measurement_frame, unit_factor
+from inspect_app.readers.characteristics import (
+    distinct_names,
+    extract_pieces,
+    measurement_frame,
+    remark_notices,
+    unit_factor,
+)
 from inspect_app.readers.limits import check_file_size
 from inspect_app.readers.model import BadRow, Readings, ReadOptions
 from inspect_app.readers.text import decode
@@ -313,24 +319,16 @@ class _Document:
         return zone
 
     def _note_remarks(self) -> None:
-        names = {remark: listed(each) for remark, each in self._remarks.items()}.get
         texts = {
-            "unmeasured": Message("Entries without a measurement are left out: {names}.", names=names("unmeasured")),
-            "no_limits": Message(
-                "The file's limits are incomplete or leave no tolerance, and are not used: {names}.",
-                names=names("no_limits"),
+            "mislabelled": N_(
+                "DefinedAsLimit contradicts the file's own numbers and verdicts, and is read the other way: {names}."
             ),
-            "mislabelled": Message(
-                "DefinedAsLimit contradicts the file's own numbers and verdicts, and is read the other way: {names}.",
-                names=names("mislabelled"),
+            "stated": N_(
+                "The file's own verdict is kept where its limits give another (a bonus tolerance, say): {names}."
             ),
-            "stated": Message(
-                "The file's own verdict is kept where its limits give another (a bonus tolerance, say): {names}.",
-                names=names("stated"),
-            ),
-            "several": Message("One piece has several values, and all are kept: {names}.", names=names("several")),
+            "several": N_("One piece has several values, and all are kept: {names}."),
         }
-        self.notices += [Note(f"qif_{remark}", texts[remark]) for remark in self._remarks]
+        self.notices += remark_notices("qif", self._remarks, texts)
 
 
 def _kind(item: Element) -> str:

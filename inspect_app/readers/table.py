@@ -51,6 +51,14 @@ class Table:
             self.meanings.append(meaning if meaning.mapped else read_header(headers[place]))
         self.body = replace(body, columns=[body.columns[place] for place in kept])
         self._spellings: dict[int, Spellings] = {}
+        self._find_trial_numbers()
+
+    def _find_trial_numbers(self) -> None:
+        """Beside another column of values, a "Measurement" that holds only 1, 2, 3 … numbers the trials."""
+        places = [place for place, own in enumerate(self.meanings) if own.role == "value"]
+        counters = [place for place in places if len(places) > 1 and _counts_from_one(self.body.columns[place])]
+        if len(counters) == 1 and not (own := self.meanings[counters[0]]).mapped and not own.unit:
+            self.meanings[counters[0]] = Header("trial", weak=True)
 
     @classmethod
     def of(cls, grid: Grid, heading: layout.Heading, name: str, options: ReadOptions) -> "Table":
@@ -181,11 +189,15 @@ class Table:
         return self.read_text(self.place(name))
 
     def times(self, name: str) -> Times:
-        """NaT where a cell is empty. A column of dates takes its clock times from a column of those."""
+        """NaT where a cell is empty, or if none is a date. Clock times may stand in a column of their own."""
         place = self.place(name)
         clocks = self.playing("time") if self.meanings[place].role == "date" else []
         found = self.read_times(place, *clocks[:1])
-        self.refuse(found.faults, self.headers[place])
+        if found.faults and np.isnat(found.values).all():
+            text = Message("{header} holds no dates, so the rows keep their order.", header=quoted(self.headers[place]))
+            self.notify(Note("no_dates", text))
+        else:
+            self.refuse(found.faults, self.headers[place])
         return found.values
 
     def refuse(self, faults: dict[int, str], header: str = "") -> None:
@@ -268,6 +280,11 @@ class Table:
         return lambda row: _(
             "{name}, line {line}, {column}", name=self.name, line=int(self.lines[row]), column=self.headers[place]
         )
+
+
+def _counts_from_one(column: Column) -> bool:
+    cells = column.cells.drop_null().unique().to_pylist()
+    return len(cells) > 1 and set(cells) == {str(place + 1) for place in range(len(cells))}
 
 
 def _may_be_guarded(cells: pa.Array) -> bool:

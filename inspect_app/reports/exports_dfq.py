@@ -37,8 +37,11 @@ class _Part:
 
 def write_dfq(
     pieces: pd.DataFrame, limits: Mapping[int, ThreadSide], measurements: pd.DataFrame, file: BinaryIO
-) -> None:
-    """A part for each thread and the limits it was judged by (`limits_id`), then the other characteristics' parts."""
+) -> int:
+    """A part for each thread and the limits it was judged by (`limits_id`), then the other characteristics' parts.
+
+    Returns the number of values written.
+    """
     parts = [*_thread_parts(pieces, limits), *_other_parts(measurement_table(measurements))]
     catalogues = {
         column: {name: number for number, name in enumerate(_names(parts, column), start=1)} for column in CATALOGUES
@@ -55,6 +58,7 @@ def write_dfq(
             rows = pa.Table.from_pandas(part.table.iloc[start : start + _CHUNK_ROWS]).to_pylist()
             file.write("".join(line for row in rows for line in _values(part, first, row, catalogues)).encode())
         first += len(part.characteristics)
+    return sum(len(part.table) * max(len(part.readings), 1) for part in parts)
 
 
 def _thread_parts(pieces: pd.DataFrame, limits: Mapping[int, ThreadSide]) -> Iterator[_Part]:
