@@ -99,7 +99,9 @@ def capability_study(lab: Lab, found: process.Study) -> bytes:
     if virtual and virtual.result.capability:
         title = review.characteristic_title(virtual.series.subject)
         blocks.append(Figure(title, capability_histogram(virtual.result, title)))
-        blocks += [*analysis.capability_sheets(virtual.result, series.unit), *_warnings(virtual.notes)]
+        said = set(map(str, found.notes))
+        further = tuple(note for note in virtual.notes if str(note) not in said)
+        blocks += [*analysis.capability_sheets(virtual.result, series.unit), *_warnings(further)]
     subject = review.subject_title(series.subject)
     return _render(lab, Document(_("Capability study"), subject, blocks, [_("Made by"), _("Approved by")]))
 

@@ -210,11 +210,18 @@ def comparison_sheet(comparison: "Comparison", found: "Study") -> Sheet:
 
 def periods_sheet(periods: list["Period"]) -> Sheet:
     rows = [
-        (moment(each.start), str(each.result.n), index_text(index.value), interval_text(index))
+        (
+            moment(each.start),
+            str(each.result.n),
+            index_text(index.value),
+            interval_text(index),
+            index_text(overall.value),
+        )
         for each in periods
-        if each.result.capability and (index := each.result.capability.cpk)
+        if (found := each.result.capability) and (index := found.cpk) and (overall := found.ppk)
     ]
-    return Sheet(_("Cpk over time"), (_("From"), "n", "Cpk", _("95 % interval")), rows)
+    note = _("Cpk does not see a drift within a period. A Ppk well below it shows one.")
+    return Sheet(_("Cpk over time"), (_("From"), "n", "Cpk", _("95 % interval"), "Ppk"), rows, [note])
 
 
 def reasons_sheet(counts: dict[str, int]) -> Sheet:

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 
 from inspect_app.i18n import _, number
 from inspect_app.reports.analysis import DISTRIBUTIONS, decimals
-from inspect_app.reports.charts.common import BAD, DATA, GROUP_COLOURS, INK, SECOND, ZONE, styled
+from inspect_app.reports.charts.common import BAD, DATA, GROUP_COLOURS, INK, SECOND, ZONE, limit_labels, styled
 from inspect_app.spc.analysis import Analysis
 from inspect_app.spc.distribution import Fit, Sample
 from inspect_app.threads.model import SortingGroup
@@ -69,48 +69,59 @@ def histogram(
         alt.Tooltip("inside:Q", title=_("Within the limits")),
     ]
     hairline = table["high"].iloc[0] - table["low"].iloc[0] < (high - low) / 150
-    base = alt.Chart(table[table["all"] > 0]).encode(x=x, x2="high:Q", tooltip=tips)
+    base = alt.Chart(table[table["all"] > 0]).encode(x=x, x2=alt.X2("high:Q"), tooltip=tips)
     layers = [
-        *(_bands(lsl if lsl is not None else low, usl if usl is not None else high, groups, x) if limits else []),
+        *(
+            _bands(lsl if lsl is not None else low, usl if usl is not None else high, groups, x, high - low)
+            if limits
+            else []
+        ),
         base.transform_filter("datum.all > datum.inside")
         .mark_rect(color=BAD, stroke=BAD, strokeWidth=0.5)
-        .encode(y=y, y2="inside:Q"),
+        .encode(y=y, y2=alt.Y2("inside:Q")),
         base.mark_rect(color=DATA, stroke=DATA if hairline else "white", strokeWidth=0.5).encode(
-            y=alt.Y("inside:Q", axis=y_axis), y2=alt.datum(0)
+            y=alt.Y("inside:Q", axis=y_axis), y2=alt.Y2Datum(0)
         ),
     ]
     if line is not None:
         layers.append(alt.Chart(line).mark_line(color=INK, strokeWidth=1.2, clip=True).encode(x=x, y=y))
     if limits:
-        places = max(len(f"{limit:.9f}".rstrip("0").partition(".")[2]) for limit in limits.values())
-        labels = [f"{name} {number(limit, f'.{places}f')}" for name, limit in limits.items()]
+        labels = [f"{name} {text}" for name, text in zip(limits, limit_labels(limits.values()), strict=True)]
         marks = alt.Chart(pd.DataFrame({"low": list(limits.values()), "label": labels})).encode(x=x)
         layers += [
             marks.mark_rule(color=BAD, strokeWidth=1.5),
             marks.mark_text(
                 y=-8, color=BAD, align=alt.expr(f"datum.low < {(low + high) / 2} ? 'left' : 'right'")
-            ).encode(text="label:N"),
+            ).encode(text=alt.Text("label:N")),
         ]
     return styled(alt.LayerChart(layer=layers, height=250))
 
 
-def _bands(low: float, high: float, groups: Sequence[SortingGroup], x: alt.X) -> list[Any]:
+def _bands(low: float, high: float, groups: Sequence[SortingGroup], x: alt.X, span: float) -> list[Any]:
     if not groups:
-        return [alt.Chart(pd.DataFrame({"low": [low], "high": [high]})).mark_rect(color=ZONE).encode(x=x, x2="high:Q")]
+        return [
+            alt.Chart(pd.DataFrame({"low": [low], "high": [high]}))
+            .mark_rect(color=ZONE)
+            .encode(x=x, x2=alt.X2("high:Q"))
+        ]
     colours = list(GROUP_COLOURS.values())
+    # An outlier stretches the axis and leaves the bands room for a numeral alone.
+    roomy = (high - low) / len(groups) > span / 5
     table = pd.DataFrame(
         {
             "low": group.min,
             "high": group.max,
             "colour": colours[place % len(colours)],
-            "label": _("Group {name}", name=group.name),
+            "label": _("Group {name}", name=group.name) if roomy else group.name,
         }
         for place, group in enumerate(groups)
     )
     names = alt.Chart(table.assign(low=(table["low"] + table["high"]) / 2)).mark_text(y=11, fontWeight="bold")
     return [
-        alt.Chart(table).mark_rect(opacity=0.25).encode(x=x, x2="high:Q", color=alt.Color("colour:N", scale=None)),
-        names.encode(x=x, text="label:N"),
+        alt.Chart(table)
+        .mark_rect(opacity=0.25)
+        .encode(x=x, x2=alt.X2("high:Q"), color=alt.Color("colour:N", scale=None)),
+        names.encode(x=x, text=alt.Text("label:N")),
     ]
 
 

@@ -1,11 +1,12 @@
 """The look that all charts share, on a page and in a PDF."""
 
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 import altair as alt
 from babel.dates import get_day_names, get_month_names
 
-from inspect_app.i18n import language
+from inspect_app.i18n import language, number
 
 # Okabe and Ito's hues, which stay apart under colour blindness. Colour is never the only mark of a meaning.
 INK = "#1f2933"
@@ -23,6 +24,9 @@ CATEGORIES = [DATA, SECOND, GOOD, "#cc79a7", "#56b4e9", BAD, MUTED]
 # vl-convert carries Liberation Sans, with Cyrillic, and Arial has the same widths.
 FONT = "Liberation Sans, Arial, sans-serif"
 
+# Long series are thinned, but never at the cost of a signal, so Altair's own limit must not refuse them.
+alt.data_transformers.disable_max_rows()
+
 AnyChart = alt.Chart | alt.LayerChart | alt.VConcatChart | alt.HConcatChart | alt.FacetChart
 ChartT = TypeVar("ChartT", bound=alt.TopLevelMixin)
 
@@ -30,11 +34,11 @@ ChartT = TypeVar("ChartT", bound=alt.TopLevelMixin)
 def styled(chart: ChartT) -> ChartT:
     """Give a finished chart the product's look and the language's numbers and dates.
 
-    Call it last, on the outermost chart, and show the result with ``st.altair_chart(chart, theme=None)``.
+    Call it last, on the outermost chart, and show the result with ``dashboards.ui.chart``.
     """
     text = {"labelColor": INK, "titleColor": INK, "labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal"}
-    result = chart.copy(deep=False)
-    result["config"] = {
+    # In place: Altair copies every layer twice over for each copy of a layered chart.
+    chart["config"] = {
         "font": FONT,
         "background": "white",
         "locale": {"number": _number_forms(), "time": _date_forms()},
@@ -46,7 +50,14 @@ def styled(chart: ChartT) -> ChartT:
         "text": {"color": INK, "fontSize": 12},
         "range": {"category": CATEGORIES},
     }
-    return result
+    return chart
+
+
+def limit_labels(limits: Iterable[float]) -> list[str]:
+    """All with as many decimals as the finest has: 10.930 beside 11.005."""
+    values = list(limits)
+    places = max(len(f"{limit:.9f}".rstrip("0").partition(".")[2]) for limit in values)
+    return [number(limit, f".{places}f") for limit in values]
 
 
 def date_format() -> str:

@@ -32,10 +32,8 @@ def control_panels(
     result: Analysis, unit: str = "", describe: Describe | None = None, window: slice = slice(None)
 ) -> list[alt.LayerChart]:
     """The location panel and, if the chart has one, the spread panel. `window` picks places (from 0) to zoom in on."""
-    panels = [_panel(result, result.location, unit, describe, window).properties(height=250)]
-    if result.spread:
-        panels.append(_panel(result, result.spread, unit, describe, window).properties(height=180))
-    return [styled(panel) for panel in panels]
+    tracks = (result.location, result.spread)
+    return [styled(_panel(result, track, unit, describe, window)) for track in tracks if track]
 
 
 def drawn_points(result: Analysis, track: Track, describe: Describe | None, window: slice) -> pd.DataFrame:
@@ -109,7 +107,7 @@ def _panel(result: Analysis, track: Track, unit: str, describe: Describe | None,
         _line_labels(frame, scale).encode(y=y("level")),
     ]
     if count <= _MOST_NUMBERED and len(track.broken) > 1:
-        layers.append(signals.mark_text(dy=-13, fontSize=10, color=BAD).encode(y=y("marked"), text="rule:N"))
+        layers.append(signals.mark_text(dy=-13, fontSize=10, color=BAD).encode(y=y("marked"), text=alt.Text("rule:N")))
     if frame["left_out"].any():
         layers.append(
             base.transform_filter("datum.left_out").mark_point(size=260, color=INK, strokeWidth=1).encode(y=y("marked"))
@@ -122,7 +120,8 @@ def _panel(result: Analysis, track: Track, unit: str, describe: Describe | None,
         layers.append(edge.mark_rule(color=MUTED, strokeDash=[2, 3]))
         layers.append(edge.mark_text(text=_("end of baseline"), align="right", dx=-4, y=4, color=MUTED, fontSize=11))
     layers.append(alt.Chart(pd.DataFrame({"room": [0]})).mark_point(x=alt.expr(f"width + {_RIGHT}"), opacity=0))
-    return alt.layer(*layers, data=frame).properties(title=_title(track, unit, window, frame, count))
+    title, height = _title(track, unit, window, frame, count), 180 if track is result.spread else 250
+    return alt.LayerChart(data=frame, layer=layers, title=title, height=height)
 
 
 def _zones(base: alt.Chart, y: Any) -> list[alt.Chart]:
@@ -130,7 +129,9 @@ def _zones(base: alt.Chart, y: Any) -> list[alt.Chart]:
     zones = base.transform_fold(["-2", "-1", "1", "2"], as_=["zone", "unused"]).transform_calculate(
         edge="datum.center + toNumber(datum.zone) * (datum.ucl - datum.center) / 3"
     )
-    return [zones.mark_line(interpolate="step", color=GRID, strokeWidth=1).encode(y=y("edge"), detail="zone:N")]
+    return [
+        zones.mark_line(interpolate="step", color=GRID, strokeWidth=1).encode(y=y("edge"), detail=alt.Detail("zone:N"))
+    ]
 
 
 def _line_labels(frame: pd.DataFrame, scale: float | None) -> alt.Chart:
@@ -149,7 +150,11 @@ def _line_labels(frame: pd.DataFrame, scale: float | None) -> alt.Chart:
             "label": [f"{text} {figure(float(ends[name]), scale)}" for name, text in names.items()],
         }
     )
-    return alt.Chart(labels).mark_text(align="left", x="width", dx=5, fontSize=11, limit=_RIGHT).encode(text="label:N")
+    return (
+        alt.Chart(labels)
+        .mark_text(align="left", x="width", dx=5, fontSize=11, limit=_RIGHT)
+        .encode(text=alt.Text("label:N"))
+    )
 
 
 def _title(track: Track, unit: str, window: slice, frame: pd.DataFrame, marked: int) -> alt.Title:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import altair as alt
 import pandas as pd
 
-from inspect_app.i18n import _, moment, number
+from inspect_app.i18n import _, moment
 from inspect_app.reports.analysis import decimals, index_text, interval_text
-from inspect_app.reports.charts.common import BAD, DATA, GOOD, INK, ZONE, styled
+from inspect_app.reports.charts.common import BAD, DATA, GOOD, INK, ZONE, limit_labels, styled
 from inspect_app.reports.pieces import REASONS
 from inspect_app.reports.review import level_name
 from inspect_app.spc import Analysis
@@ -43,9 +43,7 @@ def comparison_chart(comparison: "Comparison", whole: Analysis, title: str) -> a
         zone = alt.Chart(pd.DataFrame({"low": limits[:1], "high": limits[1:]}))
         layers.insert(0, zone.mark_rect(color=ZONE).encode(x=x("low"), x2="high:Q"))
     if limits:
-        marks = alt.Chart(pd.DataFrame({"limit": limits, "label": [number(each) for each in limits]})).encode(
-            x=x("limit")
-        )
+        marks = alt.Chart(pd.DataFrame({"limit": limits, "label": limit_labels(limits)})).encode(x=x("limit"))
         layers += [marks.mark_rule(color=BAD, strokeWidth=1.5), marks.mark_text(y=-8, color=BAD).encode(text="label:N")]
     return styled(alt.LayerChart(layer=layers, height=_ROW * len(table) + _AXIS))
 
