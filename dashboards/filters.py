@@ -15,9 +15,14 @@ from inspect_app.selection import Selection
 _ALL = "\0all"
 
 
+def key_of(name: str) -> str:
+    """Options are sent as text, hence the language."""
+    return f"filter_{name}_{i18n.language()}"
+
+
 def _key(name: str, value: object) -> str:
-    """The filter is the truth: the widget is set from it on every run. Options are sent as text, hence the language."""
-    key = f"filter_{name}_{i18n.language()}"
+    """The filter is the truth: the widget is set from it on every run."""
+    key = key_of(name)
     st.session_state[key] = value
     return key
 

@@ -39,6 +39,7 @@ def page(name: str) -> st.Page:
 
     def show() -> None:
         session.lab().require(entry.role)
+        session.enter(name)
         st.title(_(entry.title), anchor=False)
         import_module(f"dashboards.views.{name}").show()
 

@@ -1,12 +1,13 @@
 """The Process page's controls: which readings, and how they are charted."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from dashboards import filters, session, ui, upload_options
+from dashboards.ui import pick
 from inspect_app import columns, i18n
 from inspect_app.errors import InputError
 from inspect_app.i18n import _
@@ -33,10 +34,6 @@ def kept(slot: str, key: Hashable, make: Callable[[], Kept]) -> Kept:
         with st.spinner(_("Reading…")):
             st.session_state[slot] = (key, make())
     return st.session_state[slot][1]
-
-
-def pick(label: str, titles: Mapping[str, str], key: str) -> str:
-    return st.selectbox(label, list(titles), format_func=titles.__getitem__, key=f"{key}_{i18n.language()}")
 
 
 def narrowed(selection: Selection, window: int) -> tuple[Selection, int | None]:

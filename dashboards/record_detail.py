@@ -10,6 +10,7 @@ from inspect_app.lab import Lab, records
 from inspect_app.reports import piece_detail as sheets
 from inspect_app.reports import pieces as wording
 
+IN_HAND = "record_in_hand"
 _TEXT_FIELDS = ("thread", *columns.TEXT, "measured_at", *columns.UNITS)
 
 
@@ -38,6 +39,7 @@ def _correct(lab: Lab, piece: "pd.Series") -> None:
         if st.form_submit_button(_("Store the correction"), type="primary"):
             with ui.problems_shown():
                 new = records.correct(lab, int(piece["id"]), changes, reason).pieces.iloc[0]
+                st.session_state[IN_HAND] = int(new["id"])
                 verdict = f"{wording.cell('verdict', new['verdict'])} {wording.cell('group', new['group'])}".strip()
                 ui.flash(_("Corrected by record {number}: {verdict}.", number=new["id"], verdict=verdict))
 

@@ -55,6 +55,11 @@ def language() -> str:
     return st.session_state["language"]
 
 
+def speak(code: str | None) -> None:
+    if code in i18n.LANGUAGES:
+        st.session_state["language"] = code
+
+
 def _filters() -> dict[str, str]:
     return st.session_state.setdefault("filters", {})
 
@@ -72,9 +77,27 @@ def put(**values: str | None) -> None:
 def read_address() -> None:
     """A link or a pasted address replaces the filters. The menu's links have none, so with them the filters stay."""
     asked = {name: st.query_params[name] for name in FILTERS if name in st.query_params}
+    st.session_state["address_is_bare"] = not asked
     if asked and asked != st.session_state.get("filters_in_address"):
         st.session_state["filters"] = asked
         st.session_state["filters_in_address"] = asked
+
+
+def enter(page: str) -> None:
+    st.session_state["came_by_menu"] = st.session_state.get("page") != page and st.session_state["address_is_bare"]
+    st.session_state["page"] = page
+
+
+def came_by_menu() -> bool:
+    """True in a page's first run, unless a link or an address has named its filters."""
+    return st.session_state["came_by_menu"]
+
+
+def follow_thread(name: str) -> None:
+    """Clear the filter `name` if another thread has been chosen elsewhere since it was last shown."""
+    if came_by_menu() and get("thread") not in (None, st.session_state.get(f"thread_of_{name}")):
+        put(**{name: None})
+    st.session_state[f"thread_of_{name}"] = get("thread")
 
 
 def write_address() -> None:

@@ -15,6 +15,21 @@ from inspect_app.server import access
 
 _STYLE = (Path(__file__).parent / "style.css").read_text(encoding="utf-8")
 
+# Streamlit adds a step to the browser's history for every change of the address, so Back would stay on the page.
+# A new page's filters can arrive before its path, so the page that is left gets back its address as of the click.
+_ONE_STEP_A_PAGE = """<script>
+if (!Object.hasOwn(history, "pushState")) {
+  let left = null;
+  addEventListener("click", (event) => (left = event.target.closest("a") && new URL(location.href)), true);
+  history.pushState = (state, title, url) => {
+    if (new URL(url, location.href).pathname === location.pathname) return history.replaceState(state, title, url);
+    if (left?.pathname === location.pathname) history.replaceState(state, title, left);
+    left = null;
+    History.prototype.pushState.call(history, state, title, url);
+  };
+}
+</script>"""
+
 
 def _style() -> None:
     """Streamlit has no translations, so the style sheet puts our words on its upload box."""
@@ -25,11 +40,14 @@ def _style() -> None:
 
 def _sidebar() -> None:
     lab = session.lab()
+    # Streamlit empties a widget whose run was cut short by a quick click, so the language itself is kept apart.
+    st.session_state["language_switch"] = session.language()
     st.segmented_control(
         _("Language"),
         list(i18n.LANGUAGES),
         format_func=i18n.LANGUAGES.__getitem__,
-        key="language",
+        key="language_switch",
+        on_change=lambda: session.speak(st.session_state["language_switch"]),
         required=True,
         label_visibility="collapsed",
     )
@@ -41,6 +59,7 @@ def _sidebar() -> None:
             accounts.sign_out(lab, st.context.cookies[access.SIGN_IN_COOKIE])
             st.html("<script>location.assign('/')</script>", unsafe_allow_javascript=True)
             st.stop()
+    st.html(_ONE_STEP_A_PAGE, unsafe_allow_javascript=True)
 
 
 def run() -> None:

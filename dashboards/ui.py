@@ -1,11 +1,11 @@
 """The pieces that pages are built from. Text given to them is shown as it is, never as markup."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from html import escape
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -62,8 +62,38 @@ def pieces(judged: Judged, names: tuple[str, ...], title: str = "") -> None:
     sheet(wording.pieces_sheet(judged, names, title), (judged.pieces["verdict"] == "reject").tolist())
 
 
-def chart(figure: Any) -> None:
-    st.altair_chart(figure, theme=None, width="stretch")
+def chart(figure: Any, width: Literal["stretch", "content"] = "stretch") -> None:
+    """Not `st.altair_chart`, which spends a third of a page's time on checking the chart against Vega-Lite's schema."""
+    st.vega_lite_chart(spec=figure.to_dict(validate=False), theme=None, width=width)
+
+
+def _across_languages(key: str) -> str:
+    """Streamlit knows a choice by its text, so each language has a widget of its own. This is the other's value."""
+    return next(
+        (st.session_state[f"{key}_{code}"] for code in _other_languages() if f"{key}_{code}" in st.session_state), ""
+    )
+
+
+def _other_languages() -> list[str]:
+    return [code for code in i18n.LANGUAGES if code != i18n.language()]
+
+
+def pick(label: str, titles: Mapping[str, str], key: str) -> str:
+    """One of `titles` (value to title), which stays chosen when the language is switched."""
+    own = f"{key}_{i18n.language()}"
+    if own not in st.session_state and (chosen := _across_languages(key)) in titles:
+        st.session_state[own] = chosen
+    return st.selectbox(label, list(titles), format_func=titles.__getitem__, key=own)
+
+
+def tabs(titles: Sequence[str], key: str) -> Sequence[Any]:
+    """Tabs that run only while `.open`, from untranslated titles. The open one outlasts a change of language."""
+    own, before = f"{key}_{i18n.language()}", _across_languages(key)
+    if own not in st.session_state:
+        for title in titles:
+            if before in (i18n.catalogue(code).get(title, title) for code in _other_languages()):
+                st.session_state[own] = _(title)
+    return st.tabs([_(title) for title in titles], key=own, on_change="rerun")
 
 
 def download(label: str, make: Callable[[], bytes], file_name: str, **settings: Any) -> None:

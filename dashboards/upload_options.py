@@ -33,8 +33,11 @@ LABELS = {
     "thread": N_("Thread"),
     "side": N_("Side"),
     "wire": N_("Wire diameter, mm"),
+    "deviations": N_("Diameters are deviations from nominal."),
+    "tolerance": N_("Or a tolerance"),
+    "reference": N_("Size of the standard"),
 }
-_OPTION = re.compile(rf'--({"|".join(LABELS)})\b(?: "[^"]*"| [A-Z]+=\w+| \(dmy [^)]*\))?')
+_OPTION = re.compile(rf'--({"|".join(LABELS)})\b(?: "[^"]*"| [A-ZА-Я]+=\w+| inch| \(dmy [^)]*\))?')
 
 
 @dataclass
@@ -61,7 +64,7 @@ class Choices:
 
 
 def worded_for_page(message: object) -> str:
-    return _OPTION.sub(lambda found: _("the setting “{label}”", label=_(LABELS[found[1]])), str(message))
+    return _OPTION.sub(lambda found: _("the setting “{label}”", label=_(LABELS[found[1]]).rstrip(".")), str(message))
 
 
 def _length_units() -> dict[str, str]:

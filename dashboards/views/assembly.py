@@ -6,7 +6,7 @@ from uuid import uuid4
 import streamlit as st
 
 from dashboards import filters, session, ui
-from inspect_app.i18n import _, moment
+from inspect_app.i18n import N_, _, moment
 from inspect_app.inspection.matching import PickList, Stock
 from inspect_app.lab import Lab, assembly, records, reporting
 from inspect_app.lab.assembly import Supply
@@ -20,13 +20,14 @@ from inspect_app.threads.model import SIDES, Side
 
 def show() -> None:
     lab = session.lab()
+    session.follow_thread("fit")
     supply = _supply(lab)
     if supply is None:
         ui.nothing_yet()
         return
     ui.notes(note for side in SIDES for note in getattr(supply.fit, side).warnings)
-    titles = [_("Stock and pick list"), _("Forecast"), _("Issued pick lists")]
-    for tab, body in zip(st.tabs(titles, on_change="rerun"), (_stock, _forecast, _issued), strict=True):
+    titles = [N_("Stock and pick list"), N_("Forecast"), N_("Issued pick lists")]
+    for tab, body in zip(ui.tabs(titles, "assembly_tab"), (_stock, _forecast, _issued), strict=True):
         if tab.open:
             with tab, ui.problems_shown():
                 body(lab, supply)

@@ -15,6 +15,7 @@ from inspect_app.selection import Selection
 from inspect_app.threads.model import ThreadSide
 
 _ELEMENT_ERRORS = ("pitch_error", "flank_left_error", "flank_right_error")
+_SETUP = ("thread", "side", "lot", *(name for name in session.FILTERS if name.startswith("bench_")))
 
 
 def _chosen_side(lab: Lab) -> ThreadSide | None:
@@ -32,7 +33,14 @@ def _chosen_side(lab: Lab) -> ThreadSide | None:
         return None
     chosen = pick_side(thread, side)
     session.put(thread=chosen.designation, side=chosen.side)
-    if designation != chosen.designation:
+    measured = (chosen.designation, chosen.side)
+    if st.session_state.setdefault("bench_measured", measured) != measured:
+        # The last thread's wires, or its coating with the wider limit, must not judge this one.
+        if session.get("bench_wire_diameter") or session.get("bench_coated"):
+            st.session_state["flash"] = _("The thread has changed, so the wire and the coating under More are cleared.")
+        session.put(bench_wire_diameter=None, bench_coated=None)
+        st.session_state["bench_measured"] = measured
+    if designation != chosen.designation or "flash" in st.session_state:
         # So that the field shows how the designation was read.
         st.rerun()
     return chosen
@@ -72,7 +80,16 @@ def _offer_recent_lots(lab: Lab) -> None:
 
 
 def show() -> None:
-    lab = session.lab()
+    """What was looked at on other pages meanwhile must not change what the bench judges by."""
+    if session.came_by_menu() and (setup := st.session_state.get("bench_setup", {})).get("thread"):
+        session.put(**setup)
+    try:
+        _bench(session.lab())
+    finally:
+        st.session_state["bench_setup"] = {name: session.get(name) for name in _SETUP}
+
+
+def _bench(lab: Lab) -> None:
     widths = [3.2, 1.8, 1.8, 1.3, 1.1]
     thread_box, lot_box, operator_box, recent_box, more_box = st.columns(widths, vertical_alignment="bottom")
     with recent_box:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboards import filters, session, ui
 from inspect_app import i18n
-from inspect_app.i18n import _
+from inspect_app.i18n import N_, _
 from inspect_app.lab import Lab, gauges
 from inspect_app.readers import cells
 from inspect_app.reports import gauges as report
@@ -21,9 +21,7 @@ _UNFIT = ("worn_out", "out_of_tolerance")
 
 def show() -> None:
     lab = session.lab()
-    register, sizes = st.tabs(
-        [_("Register of gauges"), _("Calculation")], key=f"gauges_tab_{i18n.language()}", on_change="rerun"
-    )
+    register, sizes = ui.tabs([N_("Register of gauges"), N_("Calculation")], "gauges_tab")
     if sizes.open:
         with sizes:
             _calculation(lab)

@@ -7,7 +7,7 @@ import streamlit as st
 from dashboards import filters, session, specification_form, ui
 from inspect_app import i18n
 from inspect_app.errors import InputError
-from inspect_app.i18n import _
+from inspect_app.i18n import N_, _
 from inspect_app.lab import Lab, specifications
 from inspect_app.readers import cells
 from inspect_app.reports import limits as report
@@ -22,8 +22,8 @@ _OWN = "own"
 
 def show() -> None:
     lab = session.lab()
-    titles = [_("Thread"), _("Own specifications"), _("Metric profile")]
-    thread, own, profile = st.tabs(titles, key=f"limits_tab_{i18n.language()}", on_change="rerun")
+    session.follow_thread("designation")
+    thread, own, profile = ui.tabs([N_("Thread"), N_("Own specifications"), N_("Metric profile")], "limits_tab")
     if own.open:
         with own:
             _own_specifications(lab)
@@ -115,7 +115,7 @@ def _picker(lab: Lab, thread: Thread | None) -> None:
 def _drawings(thread: Thread) -> None:
     with st.container(horizontal=True, gap="medium"):
         for figure in (charts.zones_chart(thread), charts.profile_chart(thread)):
-            st.altair_chart(figure, theme=None, width="content")
+            ui.chart(figure, "content")
 
 
 def _over_wires(thread: Thread) -> None:

@@ -3,8 +3,7 @@
 import streamlit as st
 
 from dashboards import filters, process_controls, process_signals, session, ui
-from inspect_app import i18n
-from inspect_app.i18n import _
+from inspect_app.i18n import N_, _
 from inspect_app.lab import Lab, process, reporting
 from inspect_app.lab.process import Study
 from inspect_app.reports import analysis
@@ -46,15 +45,13 @@ def _study(lab: Lab, found: Study) -> None:
     with button:
         name = f"{wording.subject_title(found.series.subject)[:80]}.pdf"
         ui.download("PDF", lambda: reporting.capability_study(lab, found), name, width="stretch")
-    tabs = {_("Control chart"): lambda: _control(found)}
+    tabs = {N_("Control chart"): lambda: _control(found)}
     if found.result.within:
-        tabs[_("Capability")] = lambda: _capability(lab, found, virtual)
-    tabs[_("Signals")] = lambda: process_signals.signals(lab, found)
+        tabs[N_("Capability")] = lambda: _capability(lab, found, virtual)
+    tabs[N_("Signals")] = lambda: process_signals.signals(lab, found)
     if found.series.stored:
-        tabs[_("Baseline")] = lambda: process_signals.baseline(lab, found)
-    for tab, body in zip(
-        st.tabs(list(tabs), key=f"process_tab_{i18n.language()}", on_change="rerun"), tabs.values(), strict=True
-    ):
+        tabs[N_("Baseline")] = lambda: process_signals.baseline(lab, found)
+    for tab, body in zip(ui.tabs(list(tabs), "process_tab"), tabs.values(), strict=True):
         if tab.open:
             with tab, ui.problems_shown():
                 body()

@@ -19,6 +19,17 @@ from inspect_app.selection import Selection
 
 _LISTED = 200
 _COLUMNS = ("serial", "thread", "lot", "measured_at", "pitch_diameter", "verdict", "group", "reasons", "warnings")
+# In pixels, so that the reasons still fit on a screen 1366 wide.
+_WIDTHS = {
+    "serial": 80,
+    "thread": 120,
+    "lot": 80,
+    "reasons": 210,
+    "measured_at": 130,
+    "pitch_diameter": 150,
+    "verdict": 95,
+    "group": 65,
+}
 
 
 def _selection(lab: Lab) -> Selection | None:
@@ -74,6 +85,13 @@ def _reports(lab: Lab, selection: Selection) -> None:
         ui.download(title, partial(make, lab, lot), f"{title} {lot.lot}.pdf", **settings)
 
 
+def _in_hand(filtered_by: object, ids: list[int]) -> int:
+    """The record shown in detail. It stays while the filters do, whatever other stations store meanwhile."""
+    if st.session_state.get("records_filtered_by") != filtered_by:
+        st.session_state.update({"records_filtered_by": filtered_by, record_detail.IN_HAND: ids[0]})
+    return st.session_state[record_detail.IN_HAND]
+
+
 def _pieces(lab: Lab, selection: Selection) -> None:
     count, rejected = records.tally(lab, selection)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -91,24 +109,33 @@ def _pieces(lab: Lab, selection: Selection) -> None:
         {columns.title(name): [wording.cell(name, each) for each in judged.pieces[name]] for name in _COLUMNS}
     )
     table = table.loc[:, (table != "").any()]
-    if amended := records.amendments(lab, ids):
+    if (amended := records.amendments(lab, ids)).keys() & ids:
         table.insert(0, _("State"), [state(amended.get(number)) for number in ids])
     tint = ["background-color: #fdeee9" * (verdict == "reject") for verdict in judged.pieces["verdict"]]
-    picked = st.dataframe(
+    number = _in_hand((selection, amended_too), ids)
+    # A row's number means another record once the list changes.
+    key = f"pieces_{hash((*ids, selection, amended_too))}"
+
+    def take() -> None:
+        if rows := st.session_state[key].selection.rows:
+            st.session_state[record_detail.IN_HAND] = ids[rows[0]]
+
+    st.dataframe(
         table.style.apply(lambda _column: tint),
+        column_config={columns.title(name): st.column_config.Column(width=width) for name, width in _WIDTHS.items()},
         hide_index=True,
         height=min(len(ids) + 1, 10) * 33 + 4,
         row_height=33,
-        on_select="rerun",
-        selection_mode="single-row-required",
-        # A row's number means another record once the list changes.
-        key=f"pieces_{hash(tuple(ids))}",
-    ).selection.rows
+        on_select=take,
+        selection_mode="single-row",
+        selection_default={"selection": {"rows": [ids.index(number)] if number in ids else []}},
+        key=key,
+    )
     if count > _LISTED:
         st.caption(
             _("The latest {count} are listed. Narrow the filters to see others; exports hold all.", count=_LISTED)
         )
-    record_detail.show(lab, ids[picked[0] if picked else 0])
+    record_detail.show(lab, number)
 
 
 def _imports(lab: Lab) -> None:
@@ -129,6 +156,8 @@ def _imports(lab: Lab) -> None:
 
 def show() -> None:
     lab = session.lab()
+    if session.came_by_menu():
+        st.session_state.pop("records_filtered_by", None)
     selection, has_values = _selection(lab), bool(records.characteristics(lab))
     if selection is None and not has_values:
         ui.nothing_yet()

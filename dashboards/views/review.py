@@ -5,9 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboards import filters, process_controls, session, ui
-from dashboards.process_controls import pick
-from inspect_app import columns, i18n
-from inspect_app.i18n import _
+from dashboards.ui import pick
+from inspect_app import columns
+from inspect_app.i18n import N_, _
 from inspect_app.lab import Lab, records, review
 from inspect_app.lab.process import Study
 from inspect_app.reports import review as wording
@@ -29,8 +29,8 @@ def show() -> None:
         selection = filters.lot(lab, selection) if selection else Selection()
     with places[2]:
         selection, last = process_controls.narrowed(selection, review.WINDOW)
-    titles = [_("All characteristics"), _("Comparison"), _("Cpk over time"), _("Reasons for rejection")]
-    table, comparison, trend, reasons = st.tabs(titles, key=f"review_tab_{i18n.language()}", on_change="rerun")
+    titles = [N_("All characteristics"), N_("Comparison"), N_("Cpk over time"), N_("Reasons for rejection")]
+    table, comparison, trend, reasons = ui.tabs(titles, "review_tab")
     if reasons.open:
         with reasons:
             _reasons(lab, selection)

@@ -8,6 +8,7 @@ from typing import Literal
 import streamlit as st
 
 from dashboards import filters, session, ui
+from dashboards.upload_options import worded_for_page
 from inspect_app import columns
 from inspect_app.errors import InputError
 from inspect_app.i18n import N_, _
@@ -35,17 +36,23 @@ GUIDES = {
 
 
 def show() -> None:
-    lab = session.lab()
+    try:
+        _study(session.lab())
+    except InputError as error:
+        raise InputError(worded_for_page(error)) from error
+
+
+def _study(lab: Lab) -> None:
     first, second, third = st.columns(3)
     with first:
-        source = _choose(_("Source"), SOURCES)
+        source = _choose("source", _("Source"), SOURCES)
     with second:
-        plan = Plan(_choose(_("Study"), wording.KINDS))  # type: ignore[arg-type]
+        plan = Plan(_choose("kind", _("Study"), wording.KINDS))  # type: ignore[arg-type]
     with third:
         if plan.kind == "crossed":
-            plan = replace(plan, method=_choose(_("Method"), wording.METHODS))  # type: ignore[arg-type]
+            plan = replace(plan, method=_choose("method", _("Method"), wording.METHODS))  # type: ignore[arg-type]
         else:
-            plan = replace(plan, reference=_number(_("Size of the standard"), _("in the readings' unit")))
+            plan = replace(plan, reference=_number("reference", _("Size of the standard"), _("in the readings' unit")))
     make = _from_file(lab, plan) if source == "file" else _from_store(lab, plan)
     if make and plan.kind != "crossed" and plan.reference is None:
         st.info(_("Enter the size of the standard."))
@@ -53,13 +60,12 @@ def show() -> None:
         _results(make())
 
 
-def _choose(label: str, titles: dict[str, str]) -> str:
-    translated = {code: _(title) for code, title in titles.items()}
-    return st.selectbox(label, list(translated), format_func=translated.__getitem__)
+def _choose(name: str, label: str, titles: dict[str, str]) -> str:
+    return ui.pick(label, {code: _(title) for code, title in titles.items()}, f"study_{name}")
 
 
-def _number(label: str, placeholder: str) -> float | None:
-    text = st.text_input(label, placeholder=placeholder).strip()
+def _number(name: str, label: str, placeholder: str) -> float | None:
+    text = st.text_input(label, key=f"study_{name}", placeholder=placeholder).strip()
     with ui.problems_shown():
         return cells.number(text) if text else None
     return None
@@ -67,13 +73,13 @@ def _number(label: str, placeholder: str) -> float | None:
 
 def _from_file(lab: Lab, plan: Plan) -> Callable[[], GaugeStudy] | None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        file = st.file_uploader(_("Table of readings"), label_visibility="collapsed")
+        file = st.file_uploader(_("Table of readings"), key="study_file", label_visibility="collapsed")
         options = _read_options()
     first, second, third, fourth = st.columns(4)
-    thread = first.text_input(columns.title("thread"), placeholder="M12-3p(2)").strip()
+    thread = first.text_input(columns.title("thread"), key="study_thread", placeholder="M12-3p(2)").strip()
     with second:
-        tolerance = _number(_("Or a tolerance"), _("in the readings' unit"))
-    instrument = third.text_input(columns.title("instrument")).strip()
+        tolerance = _number("tolerance", _("Or a tolerance"), _("in the readings' unit"))
+    instrument = third.text_input(columns.title("instrument"), key="study_instrument").strip()
     with fourth:
         limits = _limits(lab, thread) if thread else None
     if file is None:
@@ -89,15 +95,15 @@ def _read_options() -> ReadOptions:
     unknown = _("find out")
     with st.popover(_("How to read it")):
         return ReadOptions(
-            sheet=st.text_input(_("Sheet"), placeholder=unknown).strip() or None,
-            decimal=st.selectbox(_("Decimal mark"), DECIMAL_MARKS, None, placeholder=unknown),
-            encoding=st.text_input(_("Encoding"), placeholder=unknown).strip() or None,
+            sheet=st.text_input(_("Sheet"), key="study_sheet", placeholder=unknown).strip() or None,
+            decimal=st.selectbox(_("Decimal mark"), DECIMAL_MARKS, None, key="study_decimal", placeholder=unknown),
+            encoding=st.text_input(_("Encoding"), key="study_encoding", placeholder=unknown).strip() or None,
         )
 
 
 def _limits(lab: Lab, thread: str) -> ThreadSide:
     both = len(lab.limits(thread).sides) == 2
-    return studies.limits_of(lab, thread, _choose(columns.title("side"), SIDES) if both else None)
+    return studies.limits_of(lab, thread, _choose("side", columns.title("side"), SIDES) if both else None)
 
 
 def _header(table: Table, name: str) -> str | None:

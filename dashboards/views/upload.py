@@ -87,7 +87,7 @@ def show() -> None:
         with suppress(InputError):
             readings = upload.read(lab)
         with settings:
-            defaults = _defaults(readings)
+            defaults = _defaults(upload.choices.file_id, readings)
         batch = importing.check(lab, upload.read(lab), defaults)
     except InputError as error:
         problem = error
@@ -125,24 +125,25 @@ def _chosen(uploaded: list[UploadedFile]) -> _Upload:
     st.session_state["uploads"] = uploads
     if len(uploads) == 1:
         return next(iter(uploads.values()))
-    newest_first = list(uploads)[::-1]
-    return uploads[st.selectbox(_("File to check and store"), newest_first, format_func=lambda key: uploads[key].name)]
+    newest_first = {key: uploads[key].name for key in reversed(uploads)}
+    return uploads[ui.pick(_("File to check and store"), newest_first, f"upload_chosen_{next(iter(newest_first))}")]
 
 
-def _defaults(readings: Readings | None) -> Defaults:
-    """These do not follow the other pages' filters: a lot that was last looked at must not label a new file."""
+def _defaults(file_id: str, readings: Readings | None) -> Defaults:
+    """Each file has its own: neither another page's lot nor the last file's thread may label and judge a new file."""
     given = readings.pieces if readings else ()
     places = st.columns(4 if "over_wires" in given else 3)
 
     def text(place: int, name: str, example: str = "") -> str | None:
         hint = _("As in the file") if name in given else example
-        return places[place].text_input(columns.title(name), key=f"upload_{name}", placeholder=hint).strip() or None
+        key = f"upload_{file_id}_{name}"
+        typed = places[place].text_input(columns.title(name), key=key, placeholder=hint, persist_state="page")
+        return typed.strip() or None
 
     thread = text(0, "thread", _("For example, {thread}", thread="M12-3p(2)"))
-    sides = {None: _("By the designation")} | {side: _(title) for side, title in pieces.SIDES.items()}
-    side = places[1].selectbox(
-        columns.title("side"), ["", *pieces.SIDES], format_func=lambda each: sides[each or None], key="upload_side"
-    )
+    sides = {"": _("By the designation")} | {side: _(title) for side, title in pieces.SIDES.items()}
+    with places[1]:
+        side = ui.pick(columns.title("side"), sides, f"upload_{file_id}_side")
     lot = text(2, "lot")
     wire = text(3, "wire_diameter") if "over_wires" in given else None
     return Defaults(thread, side or None, lot, cells.number(wire, "mm") if wire else None)

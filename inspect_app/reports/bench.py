@@ -31,17 +31,26 @@ def zone(diameter: Diameter) -> dict[str, Any]:
     }
 
 
+def _rounded(size_mm: float, diameter: Diameter) -> float:
+    """To 0.1 µm, unless that would put it on a limit or a group's boundary that it has in fact passed."""
+    edges = {edge for band in _bands(diameter) for edge in (band.min_nm, band.max_nm)}
+    return size_mm if round(round(size_mm, 4) * NM_PER_MM) in edges else round(size_mm, 4)
+
+
 def cards(judged: Judged) -> list[dict[str, Any]]:
     found = []
     for piece, reasons, warnings in zip(judged.pieces.itertuples(), *wording.remarks(judged), strict=True):
         diameter = judged.limits[piece.limits_id].pitch_diameter
         virtual = None if pd.isna(piece.virtual_pitch_diameter) else piece.virtual_pitch_diameter
+        over_wires = not pd.isna(piece.over_wires)
         found.append(
             {
                 "id": piece.id,
                 "serial": wording.cell("serial", piece.serial),
                 "time": f"{piece.at:%H:%M:%S}",
-                "reading": wording.quantity(piece.pitch_diameter, "mm"),
+                "reading": wording.quantity(piece.over_wires if over_wires else piece.pitch_diameter, "mm"),
+                "derived": over_wires
+                and _("pitch diameter {size:mm} mm", size=_rounded(piece.pitch_diameter, diameter)),
                 "virtual": virtual and _("virtual {size:mm} mm", size=round(virtual, 4)),
                 "accepted": piece.verdict == "accept",
                 "verdict": wording.cell("verdict", piece.verdict),

@@ -4,7 +4,10 @@ import pytest
 from playwright.sync_api import expect
 
 from inspect_app import Lab
-from tests.support import serving
+from inspect_app.lab import records
+from inspect_app.reports.bench import cards
+from inspect_app.selection import Selection
+from tests.support import serving, settled
 
 pytestmark = pytest.mark.browser
 
@@ -75,6 +78,49 @@ def test_a_lost_answer_and_a_reload_neither_lose_nor_double(page, server, bench_
     page.reload()
     expect(page.locator(".tally")).to_have_text("In this lot: 2. Rejected: 0.")
     assert bench_lab.pieces(lot="lost")["pitch_diameter"].tolist() == [10.94, 10.98]
+
+
+def test_a_reading_typed_straight_after_a_new_thread_is_judged_by_it(page, server, bench_lab):
+    """10.950 is a good stud, but above the hole's 10.943 (ГОСТ 4608-81, table 9)."""
+    open_bench(page, server, "lot=changed&bench_coated=1")
+    page.get_by_label("Thread", exact=True).fill("M12-2H5C(2)")
+    page.keyboard.type("\n10.95\n")
+    expect(page.locator(".verdict")).to_have_text("reject")
+    stored = bench_lab.pieces(lot="changed")[["thread", "serial", "coated"]]
+    assert stored.to_numpy().tolist() == [["M12-2H5C(2)", "001", False]]
+
+    page.get_by_role("heading", name="Bench").click()
+    page.keyboard.type("10.9\n")
+    expect(page.locator(".piece")).to_have_text("002 · 10.900 mm")
+    page.reload()
+    expect(page.locator(".tally")).to_have_text("In this lot: 2. Rejected: 1.")
+    expect(page.locator(".verdict")).to_have_text("Type a reading and press Enter")
+
+
+def test_the_bench_keeps_its_setup_while_other_pages_are_visited(page, server, bench_lab):
+    bench_lab.record(thread="M16-3n(3)", lot="other", pitch_diameter=14.9)
+    page.goto(f"{server.url}/bench?thread=M10-6g&lot=kept&bench_operator=B&designation=M8-6g")
+    expect(page.locator("input[name=serial]")).to_have_value("001")
+    menu = page.get_by_test_id("stSidebarNav")
+    menu.get_by_role("link", name="Overview").click()
+    page.get_by_role("link", name="M16-3n(3)").click()
+    expect(page.get_by_text("Inspections: 1. Rejected: 1.")).to_be_visible()
+    menu.get_by_role("link", name="Bench").click()
+    expect(page.locator("input[name=serial]")).to_have_value("001")
+    settled(page)
+    shown = [page.get_by_label(label, exact=True).input_value() for label in ("Thread", "Lot", "Operator")]
+    assert shown == ["M10-6g", "kept", "B"]
+    page.go_back()
+    expect(page.get_by_text("Inspections: 1. Rejected: 1.")).to_be_visible()
+    menu.get_by_role("link", name="Limits").click()
+    expect(page.get_by_label("Designation", exact=True)).to_have_value("M16-3n(3)")
+
+
+def test_a_reading_over_wires_is_shown_as_typed(lab):
+    """M − 3w + 0.866 P = 10.9515 mm, less a rake term of 0.0019 mm."""
+    lab.record(thread="M12-3p(2)", over_wires=12.46, wire_diameter=1.008)
+    (card,) = cards(records.select(lab, Selection()))
+    assert (card["reading"], card["derived"]) == ("12.460 mm", "pitch diameter 10.9497 mm")
 
 
 def test_a_reading_that_was_shown_survives_a_kill(page, lab):

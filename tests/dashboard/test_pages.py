@@ -70,6 +70,51 @@ def test_a_record_shows_its_limits_and_source_and_is_corrected_with_a_reason(lab
     assert records.tally(lab, Selection()) == (59, 1)
 
 
+def test_a_correction_reaches_its_record_though_another_station_has_stored_a_piece(lab):
+    lab.record(thread="M12-3p(2)", serial="1", pitch_diameter=10.95)
+    app = open_view("records")
+    lab.record(thread="M12-3p(2)", serial="2", pitch_diameter=10.96)
+    labelled(app.text_input, "Pitch diameter, mm").set_value("10.98")
+    labelled(app.text_input, "Reason for the correction").set_value("misread")
+    checked(labelled(app.button, "Store the correction").click().run())
+    assert lab.pieces().set_index("serial")["pitch_diameter"].to_dict() == {"1": 10.98, "2": 10.96}
+    assert "Record 3: accept · Group II" in html_of(app)
+
+
+def test_a_second_file_does_not_take_the_first_ones_thread(lab):
+    app = open_view("upload")
+    checked(app.file_uploader[0].upload("studs.csv", b"pitch diameter\n10.95\n").run())
+    checked(labelled(app.text_input, "Thread").set_value("M12-3p(2)").run())
+    assert not app.error
+    checked(app.file_uploader[0].upload("holes.csv", b"pitch diameter\n10.951\n").run())
+    assert "names no thread" in app.error[0].value
+
+
+def test_choices_and_tabs_outlast_a_change_of_language(demo_lab):
+    app = open_view("studies", thread="M8-3p(2)")
+    checked(labelled(app.selectbox, "Source").set_value("stored").run())
+    checked(app.sidebar.segmented_control[0].set_value("ru").run())
+    assert "Попадут не в свою группу" in html_of(app)
+
+    app = open_view("review", thread="M12-3p(2)")
+    app.session_state["review_tab_en"] = "Cpk over time"
+    checked(app.sidebar.segmented_control[0].set_value("ru").run())
+    assert "На дрейф указывает Ppk" in html_of(app)
+
+
+def test_an_emptied_language_switch_leaves_the_language():
+    app = open_view("limits", lang="ru")
+    assert checked(app.sidebar.segmented_control[0].set_value(None).run()).title[0].value == "Пределы"
+
+
+def test_the_study_page_names_its_own_controls_and_no_flags():
+    app = open_view("studies")
+    checked(labelled(app.selectbox, "Study").set_value("type1").run())
+    labelled(app.text_input, "Size of the standard").set_value("10.965")
+    checked(app.file_uploader[0].upload("standard.csv", (EXAMPLES / "gauge-standard.csv").read_bytes()).run())
+    assert "“Or a tolerance”" in app.error[0].value
+
+
 def test_nonsense_in_the_address_is_ignored(demo_lab):
     app = open_view("records", thread="nonsense", side="x", lot="?", since="yesterday", verdict="maybe", lang="fr")
     assert "Inspections: 935." in app.main.markdown[0].value

@@ -24,7 +24,7 @@ def choose(app, label, value):
 
 
 def name_thread(app):
-    checked(app.text_input("upload_thread").set_value("M12-3p(2)").run())
+    checked(next(each for each in app.text_input if each.label == "Thread").set_value("M12-3p(2)").run())
 
 
 def store(app):
