@@ -101,7 +101,9 @@ def test_a_total_tolerance_adds_the_virtual_diameter(lab, report):
     for place in range(6):
         errors = {"pitch_error": place, "flank_left_error": 5, "flank_right_error": -5}
         lab.record(thread="M12-2r", pitch_diameter=10.98 + place % 3 / 1000, **errors)
-    assert "Virtual pitch diameter against its limit of 11.023 mm" in report("--kind", "capability")
+    text = report("--kind", "capability")
+    assert "Virtual pitch diameter against its limit of 11.023 mm" in text
+    assert text.count("100 readings") == 1
 
 
 @pytest.mark.parametrize(
