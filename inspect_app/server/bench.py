@@ -63,6 +63,9 @@ def _record(call: _Call) -> dict[str, Any]:
     with call.lab.store.writing():
         if "serial" not in reading:
             reading["serial"] = bench.next_serial(call.lab, call.lot)
+        elif call.body.get("suggested") and bench.times_measured(call.lab, call.lot, typed["serial"]):
+            # Another station has taken the offered number, and this is not its piece.
+            reading["serial"] = bench.next_serial(call.lab, call.lot, typed["serial"])
         records.record(call.lab, reading, Source("typed", call.station, raw=raw, request_key=str(call.body["key"])))
     return _state(call)
 

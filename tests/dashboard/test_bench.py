@@ -116,6 +116,17 @@ def test_the_bench_keeps_its_setup_while_other_pages_are_visited(page, server, b
     expect(page.get_by_label("Designation", exact=True)).to_have_value("M16-3n(3)")
 
 
+def test_an_offered_number_that_another_station_took_is_not_reused(page, server, bench_lab):
+    open_bench(page, server, "lot=shared")
+    bench_lab.record(thread="M12-3p(2)", lot="shared", serial="001", pitch_diameter=11.02)
+    page.keyboard.type("10.95\n")
+    expect(page.locator(".piece")).to_have_text("002 · 10.950 mm")
+    page.locator("input[name=serial]").fill("001")
+    page.keyboard.type("\n11.01\n")
+    expect(page.locator(".remarks")).to_contain_text("measured before")
+    assert bench_lab.pieces(lot="shared")["serial"].tolist() == ["001", "002", "001"]
+
+
 def test_a_reading_over_wires_is_shown_as_typed(lab):
     """M − 3w + 0.866 P = 10.9515 mm, less a rake term of 0.0019 mm."""
     lab.record(thread="M12-3p(2)", over_wires=12.46, wire_diameter=1.008)

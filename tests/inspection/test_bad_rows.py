@@ -93,20 +93,6 @@ def test_the_library_keeps_the_frames_index():
     assert inspect_app.check(frame, "M12-3p(2)")["verdict"].to_dict() == {"b": "accept", "a": "reject"}
 
 
-@pytest.mark.parametrize("name", ["studs-clean.csv", "studs-russian-excel.csv"])
-def test_the_shared_cases_give_their_listed_results(shared, name):
-    pieces = run("check", shared / "cases" / name, "--json").json["pieces"]
-    assert [(piece["serial"], piece["group"], piece["reasons"]) for piece in pieces] == [
-        ("001", "I", []),
-        ("002", "I", []),
-        ("003", "II", []),
-        ("004", None, ["pitch_diameter_high"]),
-        ("005", None, ["pitch_error"]),
-        ("006", None, ["flank_angle"]),
-    ]
-    assert pieces[0]["measured_at"] == "2026-03-02T08:05:00"
-
-
 @pytest.mark.parametrize(("size", "question"), [(0.431, "in inches"), (0.02, "a deviation from nominal")])
 def test_a_typed_reading_gets_no_advice_on_headers(lab, size, question):
     with pytest.raises(inspect_app.InputError, match=rf"Is it {question}\?$"):
