@@ -41,7 +41,7 @@ def _all_voided(db: Database, target: str, lineage: int) -> bool:
 
 def _has_other_terms(db: Database, target: str, lineage: int, rows: Mapping[str, Any]) -> bool:
     firsts = db.execute("SELECT first_fingerprint FROM source_rows WHERE lineage = ? AND target = ?", [lineage, target])
-    if not np.isin([first for (first,) in firsts], rows["fingerprint"]).any():
+    if not pd.Series(rows["fingerprint"]).isin([first for (first,) in firsts]).any():
         return True
     names = ", ".join(f"coalesce({name}, -1)" for name in _TERMS[target])
     stored = db.execute(f"SELECT DISTINCT {names} FROM {_OF_LINEAGE.format(table=target)}", [lineage, target])

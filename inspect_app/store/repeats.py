@@ -63,7 +63,10 @@ class FileRows:
 
     @cached_property
     def has_time_of_day(self) -> Flags:
-        return (self.columns["timed"] > 0) & (self.at % DAY_MICROS != 0)
+        """Midnight stands for a bare date, unless it is as rare as a night shift would make it."""
+        timed = self.columns["timed"] > 0
+        at_midnight = timed & (self.at % DAY_MICROS == 0)
+        return timed if 100 * at_midnight.sum() < timed.sum() else timed & ~at_midnight
 
 
 def among(fingerprints: Ints, stored: Ints) -> Flags:
@@ -71,6 +74,8 @@ def among(fingerprints: Ints, stored: Ints) -> Flags:
     if not len(stored) or not len(fingerprints):
         return np.zeros(len(fingerprints), bool)
     rows = pd.Series(fingerprints)
+    if rows.is_unique:
+        return rows.isin(stored).to_numpy(copy=True)
     counts = pd.Series(stored).value_counts().reindex(fingerprints, fill_value=0)
     return rows.groupby(fingerprints, sort=False).cumcount().to_numpy() < counts.to_numpy()
 
