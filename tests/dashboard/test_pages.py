@@ -141,7 +141,7 @@ def test_a_reject_leads_to_its_record_and_filters_follow_with_users_text_as_text
 
         page.get_by_text("Русский").click()
         page.get_by_role("link", name="Рабочее место").click()
-        expect(page.get_by_label("Партия")).to_have_value(lot)
+        expect(page.get_by_role("textbox", name="Партия")).to_have_value(lot)
         page.wait_for_url("**/bench?*thread=M12*lang=ru*")
         page.reload()
-        expect(page.get_by_label("Партия")).to_have_value(lot)
+        expect(page.get_by_role("textbox", name="Партия")).to_have_value(lot)
