@@ -73,6 +73,8 @@ def run() -> None:
             st.set_page_config(page_title=f"{chosen.title} · inspect-app")
             with st.sidebar:
                 _sidebar()
+            # Before the page's links exist: an address that arrived after a click on one would replace its filters.
+            session.write_address()
             ui.show_flash()
             chosen.run()
     except Exception:
