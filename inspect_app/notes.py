@@ -12,3 +12,6 @@ class Note:
 
     def __str__(self) -> str:
         return str(self.text)
+
+    def to_dict(self) -> dict[str, str]:
+        return {"code": self.code, "text": str(self)}

@@ -14,7 +14,6 @@ from inspect_app.i18n import N_, _
 
 if TYPE_CHECKING:
     from inspect_app.inspection.batch import Batch, Defaults
-    from inspect_app.notes import Note
     from inspect_app.readers.model import ReadOptions
 
 _ROWS_SHOWN = 1_000
@@ -22,10 +21,6 @@ _ROWS_SHOWN = 1_000
 
 def _bad_rows_json(batches: "Iterable[Batch]") -> list[dict[str, Any]]:
     return [{"file": batch.name, **asdict(row)} for batch in batches for row in batch.bad_rows]
-
-
-def _notices_json(notices: "Iterable[Note]") -> list[dict[str, str]]:
-    return [{"code": notice.code, "text": str(notice)} for notice in notices]
 
 
 def _warn_of_left_out(batches: "Iterable[Batch]") -> None:
@@ -71,7 +66,7 @@ def check(file: Path, defaults: "Defaults", options: "ReadOptions", skip_bad_row
                 "summary": pieces.summary(batch.pieces),
                 "characteristics": measurements.summary(batch.measurements),
                 "bad_rows": _bad_rows_json([batch]),
-                "notices": _notices_json(batch.notices),
+                "notices": [notice.to_dict() for notice in batch.notices],
             }
         )
     else:
@@ -113,6 +108,6 @@ def import_files(
     if as_json:
         counts = {"added": result.added, "skipped": result.skipped}
         counts |= {"pieces_added": result.pieces, "values_added": result.values}
-        emit_json(counts | {"bad_rows": _bad_rows_json(batches), "notices": _notices_json(notices)})
+        emit_json(counts | {"bad_rows": _bad_rows_json(batches), "notices": [notice.to_dict() for notice in notices]})
     else:
         say(result)

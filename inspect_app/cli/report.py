@@ -1,6 +1,5 @@
 """`report`, and the PDF output that other commands share."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +8,7 @@ import click
 
 from inspect_app.cli import options
 from inspect_app.cli.common import Command, open_lab, warn
+from inspect_app.drafts import draft_of
 from inspect_app.errors import InputError
 from inspect_app.i18n import N_, _
 
@@ -29,13 +29,8 @@ def pdf_file(path: Path | None) -> Iterator[Callable[[bytes], object]]:
         raise InputError(_("{path}: name a file that ends in .pdf.", path=path))
     if not path.parent.is_dir():
         raise InputError(_("{path}: there is no such folder.", path=path.parent))
-    draft = path.with_name(f"{path.name}.{os.getpid()}.part")
-    try:
-        with draft.open("wb") as file:
-            yield file.write
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with draft_of(path) as draft, draft.open("wb") as file:
+        yield file.write
     warn([_("Written: {path}", path=path)])
 
 

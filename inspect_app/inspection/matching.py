@@ -46,10 +46,6 @@ class Fit:
     groups: tuple[MatingGroup, ...]
 
     @property
-    def is_sorted(self) -> bool:
-        return self.groups[0].name is not None
-
-    @property
     def external_edges(self) -> list[float]:
         return _edges([group.external_nm for group in self.groups])
 

@@ -1,12 +1,12 @@
 """A simulated lab to try the product on. Nothing here was measured."""
 
-import os
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
+from inspect_app.drafts import draft_of
 from inspect_app.errors import InputError
 from inspect_app.i18n import _
 from inspect_app.inspection.batch import Defaults
@@ -115,7 +115,6 @@ def prepare(path: str | None, reset: bool) -> Lab:
             return lab
         lab.path.replace(lab.path.with_name(f"{lab.path.name}.{datetime.now():%Y%m%d-%H%M%S}.backup"))
     # Built aside, so that an interrupted start does not leave an empty database that passes for a real one.
-    partial = Lab(lab.path.with_name(f"{lab.path.name}.{os.getpid()}.partial"))
-    fill(partial)
-    partial.path.replace(lab.path)
+    with draft_of(lab.path) as draft:
+        fill(Lab(draft))
     return lab

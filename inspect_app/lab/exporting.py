@@ -2,12 +2,14 @@
 
 import json
 import os
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 import pandas as pd
 
+from inspect_app.drafts import draft_of
 from inspect_app.errors import InputError
 from inspect_app.i18n import _
 from inspect_app.inspection.table import Judged
@@ -70,12 +72,10 @@ def export_file(lab: Lab, selection: Selection, form: str, path: Path, character
     if path.exists() and lab.path.exists() and path.samefile(lab.path):
         raise InputError(_("{path} is the database itself. Name another file.", path=path))
     # A pipe or a device is written to, never replaced.
-    draft = path if path.exists() and not path.is_file() else path.with_name(f".{path.name}.{os.getpid()}.part")
+    destination = nullcontext(path) if path.exists() and not path.is_file() else draft_of(path)
     try:
-        with draft.open("wb") as file:
-            result = export(lab, selection, form, file, characteristics)
-        if draft != path:
-            draft.replace(path)
+        with destination as target, target.open("wb") as file:
+            return export(lab, selection, form, file, characteristics)
     except OSError as error:
         raise InputError(
             _(
@@ -84,10 +84,6 @@ def export_file(lab: Lab, selection: Selection, form: str, path: Path, character
                 cause=error.strerror or "",
             )
         ) from None
-    finally:
-        if draft != path and draft.exists():
-            draft.unlink()
-    return result
 
 
 def _write_json(judged: Judged, file: BinaryIO) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlite_utils import Database
 
-from inspect_app.store.database import Stamp
+from inspect_app.store.database import Stamp, with_time
 
 _OF_SUBJECT = "(characteristic, thread, side, part, unit) = (?, ?, ?, ?, ?)"
 
@@ -72,8 +72,7 @@ def in_force(db: Database, subject: Subject) -> SavedBaseline | None:
         return None
     row = dict(zip(names, found, strict=True))
     row |= {name: json.loads(row[name]) for name in ("parameters", "left_out")}
-    row["recorded_at"] = datetime.fromisoformat(row["recorded_at"])
-    return SavedBaseline(**row)
+    return SavedBaseline(**with_time(row))
 
 
 def add_cause(db: Database, subject: Subject, records: Iterable[int], cause: str, action: str, stamp: Stamp) -> None:

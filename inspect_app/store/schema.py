@@ -1,6 +1,5 @@
 """The numbered migrations in ``db/``. A file's `user_version` is the last one that it has had."""
 
-import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
@@ -9,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from inspect_app import resources
+from inspect_app.drafts import draft_of
 from inspect_app.errors import StoreError
 from inspect_app.i18n import _
 
@@ -26,13 +26,8 @@ def foreign_file(path: Path) -> StoreError:
 
 def copy(connection: sqlite3.Connection, target: Path) -> None:
     """`target` appears only once it is whole."""
-    partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
-    try:
-        with closing(sqlite3.connect(partial)) as other:
-            connection.backup(other)
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+    with draft_of(target) as draft, closing(sqlite3.connect(draft)) as other:
+        connection.backup(other)
 
 
 def _statements(script: str) -> Iterator[str]:

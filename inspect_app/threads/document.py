@@ -39,7 +39,7 @@ def thread_document(thread: Thread) -> Document:
 
 
 def notes_document(notes: Iterable[Note]) -> Document:
-    listed = [{"code": note.code, "text": str(note)} for note in dict.fromkeys(notes)]
+    listed = [note.to_dict() for note in dict.fromkeys(notes)]
     return {"warnings": list(dict.fromkeys(note["code"] for note in listed)), "notes": listed}
 
 

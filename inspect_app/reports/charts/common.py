@@ -15,7 +15,6 @@ GRID = "#e6e9ed"
 DATA = "#0072b2"
 SECOND = "#e69f00"
 GOOD = "#00795a"
-WARN = "#b36b00"
 BAD = "#c8370b"
 ZONE = "#e3f1ea"
 GROUP_COLOURS = {"I": "#56b4e9", "II": "#e6b800", "III": "#cc79a7"}
